@@ -1,0 +1,64 @@
+PYTHON ?= python3
+VENV := .venv
+PAGE := src/sealed_notes/server/static/index.html
+WEB_SOURCES := $(shell find web -name node_modules -prune -o -type f ! -name '*.test.ts' ! -name schema.d.ts -print)
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+INSTALL := $(VENV)/bin/uv pip install --quiet --python $(VENV)
+COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: run page setup test lint format api-types system-tools lock
+
+run: $(PAGE) ## Set everything up and serve
+	$(VENV)/bin/notes serve $(ARGS)
+
+page: $(PAGE) ## Build the browser app
+
+setup: $(VENV)/.dev $(PAGE) ## Install what development needs
+
+test: lint $(PAGE) system-tools ## Run every check and test
+	cd web && npm run --silent test
+	$(VENV)/bin/pytest -n 3 --dist worksteal
+
+lint: $(VENV)/.dev api-types ## Run the linters and the type checkers
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports
+	cd web && npm run --silent lint
+
+format: $(VENV)/.dev web/node_modules/.installed ## Format the code
+	$(VENV)/bin/ruff format
+	$(VENV)/bin/ruff check --fix
+	cd web && npm run --silent format
+
+api-types: web/node_modules/.installed ## Derive the page's API types from the server
+	$(VENV)/bin/python -m sealed_notes.server.openapi | (cd web && npm run --silent api-types)
+
+system-tools: ## Find or install the programs that the tests drive
+	@tests/system-tools.sh
+
+lock: $(VENV)/bin/uv ## Pin the Python dependencies again
+	$(COMPILE) pyproject.toml --extra postgres -o requirements/run.txt
+	$(COMPILE) --group build -c requirements/run.txt -o requirements/build.txt
+	$(COMPILE) --group dev -c requirements/run.txt -c requirements/build.txt -o requirements/dev.txt
+
+$(VENV)/bin/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Sealed Notes needs Python 3.11 or later. Name one with: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check uv==0.13.15
+
+$(VENV)/.run: pyproject.toml requirements/run.txt requirements/build.txt | $(VENV)/bin/uv
+	$(INSTALL) --require-hashes -r requirements/run.txt -r requirements/build.txt
+	$(INSTALL) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.run requirements/dev.txt
+	$(INSTALL) --require-hashes -r requirements/dev.txt
+	@touch $@
+
+web/node_modules/.installed: web/package-lock.json | $(VENV)/.run
+	cd web && npm ci --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+$(PAGE): web/node_modules/.installed $(WEB_SOURCES) | $(VENV)/.run
+	cd web && npm run --silent build

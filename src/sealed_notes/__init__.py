@@ -1,0 +1,1 @@
+"""Sealed Notes: self-hosted, end-to-end encrypted notes."""

@@ -1,0 +1,100 @@
+"""Registration, sign-in and recovery."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sealed_notes.protocol.fields import Binary, Counter, Id, Key, Model, WrappedKey
+from sealed_notes.protocol.limits import Limits
+
+Username = Annotated[str, Field(min_length=1, max_length=64)]
+Role = Literal["admin", "user"]
+
+
+class Kdf(Model):
+    """Argon2id costs. The floor stops a server from asking for a cheap hash; the ceiling, for a hang."""
+
+    algorithm: Literal["argon2id"]
+    memory_kib: Annotated[int, Field(ge=64 * 1024, le=512 * 1024)]
+    iterations: Annotated[int, Field(ge=3, le=16)]
+    parallelism: Literal[1]
+    salt: Annotated[Binary, Field(min_length=16, max_length=16)]
+
+
+class KeySet(Model):
+    version: Counter
+    mlkem_public: Annotated[Binary, Field(min_length=1184, max_length=1184)]
+    rsa_public: Annotated[Binary, Field(min_length=526, max_length=526)]
+    kem_ciphertext: Annotated[Binary, Field(min_length=1600, max_length=1600)]
+    sealed_private: Annotated[Binary, Field(min_length=2048, max_length=65536)]
+
+
+class PasswordCredential(Model):
+    kdf: Kdf
+    auth_key: Key
+    envelope: WrappedKey
+
+
+class RecoveryCredential(Model):
+    verifier: Key
+    envelope: WrappedKey
+
+
+class ServerConfig(Model):
+    version: str
+    public_url: str | None = Field(description="Null while the server answers to loopback names only.")
+    registration: Literal["first_account", "setup_link", "invite", "open", "closed"]
+    limits: Limits
+
+
+class Prelogin(Model):
+    username: Username
+
+
+class Registration(Model):
+    username: Username
+    invite: Annotated[str, Field(max_length=128, repr=False)] | None = None
+    account_id: Id
+    password: PasswordCredential
+    recovery: RecoveryCredential
+    key_set: KeySet
+
+
+class Login(Model):
+    username: Username
+    auth_key: Key
+
+
+class Session(Model):
+    """What a signed-in client needs to open the vault."""
+
+    username: str
+    role: Role
+    account_id: Id
+    login_secret: Key
+    kdf: Kdf
+    envelope: WrappedKey
+    key_set: KeySet
+
+
+class LoginResult(Model):
+    session: Session
+
+
+class RecoveryMaterial(Model):
+    account_id: Id
+    envelope: WrappedKey
+
+
+class RecoveryReset(Model):
+    username: Username
+    verifier: Key
+    password: PasswordCredential
+    recovery: RecoveryCredential
+
+
+class Problem(Model):
+    """The body of every error reply."""
+
+    error: str = Field(description="A stable code for programs.")
+    message: str = Field(description="The cause, in words for a person.")

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Finds the programs that the tests drive, and installs the missing ones from Debian's packages.
+set -euo pipefail
+
+missing=()
+need() { # need PACKAGE PROGRAM...: any one of the programs will do
+  local package=$1 program
+  shift
+  for program; do
+    if command -v "$program" >/dev/null; then return; fi
+  done
+  missing+=("$package")
+}
+
+need chromium "${NOTES_TEST_CHROMIUM:-chromium}" chromium-browser google-chrome
+need postgresql initdb /usr/lib/postgresql/*/bin/initdb
+need git git
+[ ${#missing[@]} -gt 0 ] || exit 0
+
+if ! command -v apt-get >/dev/null; then
+  echo "The tests need: ${missing[*]}. Install them and run 'make test' again." >&2
+  exit 1
+fi
+echo "Installing with apt-get, because the tests need them: ${missing[*]}"
+as_root=()
+[ "$(id -u)" -eq 0 ] || as_root=(sudo)
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"

@@ -1,0 +1,15 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  build: {
+    outDir: "../src/sealed_notes/server/static",
+    emptyOutDir: true,
+    target: "es2023",
+    // The Content-Security-Policy allows no data: addresses.
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    chunkSizeWarningLimit: 1024,
+  },
+  worker: { format: "es" },
+  test: { testTimeout: 120_000, hookTimeout: 120_000 },
+});
