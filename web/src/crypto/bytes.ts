@@ -1,0 +1,72 @@
+import { base64urlnopad, hex } from "@scure/base";
+import { DecryptionFailed } from "./errors";
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+export type Field = Uint8Array | string | number;
+
+const encoder = new TextEncoder();
+
+export const utf8 = (text: string): Bytes => encoder.encode(text);
+export const toBase64 = (bytes: Uint8Array): string => base64urlnopad.encode(bytes);
+export const fromBase64 = (text: string): Bytes => base64urlnopad.decode(text) as Bytes;
+export const randomBytes = (length: number): Bytes => crypto.getRandomValues(new Uint8Array(length));
+export const randomId = (): string => hex.encode(randomBytes(16));
+
+export function concat(...parts: Uint8Array[]): Bytes {
+  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+/** For public values only: the time taken depends on where they differ. */
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, index) => byte === b[index]);
+}
+
+/** Lends `secret` to `use`, then wipes it. Best effort: the engine may have made copies. */
+export async function wipeAfter<T>(secret: Bytes, use: (secret: Bytes) => Promise<T>): Promise<T> {
+  try {
+    return await use(secret);
+  } finally {
+    secret.fill(0);
+  }
+}
+
+function fieldBytes(field: Field): Uint8Array {
+  if (typeof field === "string") return utf8(field);
+  if (typeof field !== "number") return field;
+  const bytes = new Uint8Array(8);
+  new DataView(bytes.buffer).setBigUint64(0, BigInt(field));
+  return bytes;
+}
+
+/** Protocol 1: joins fields so that no two different lists give the same bytes. */
+export function pack(...fields: Field[]): Bytes {
+  const parts = fields.map(fieldBytes);
+  const packed = new Uint8Array(parts.reduce((sum, part) => sum + 4 + part.length, 0));
+  const view = new DataView(packed.buffer);
+  let offset = 0;
+  for (const part of parts) {
+    view.setUint32(offset, part.length);
+    packed.set(part, offset + 4);
+    offset += 4 + part.length;
+  }
+  return packed;
+}
+
+/** The fields are views of `packed`, so wiping it wipes them. */
+export function unpack(packed: Bytes): Bytes[] {
+  const view = new DataView(packed.buffer, packed.byteOffset, packed.length);
+  const fields: Bytes[] = [];
+  for (let offset = 0; offset < packed.length; ) {
+    const end = offset + 4 <= packed.length ? offset + 4 + view.getUint32(offset) : Infinity;
+    if (end > packed.length) throw new DecryptionFailed("A packed field is cut off.");
+    fields.push(packed.subarray(offset + 4, end));
+    offset = end;
+  }
+  return fields;
+}

@@ -1,0 +1,58 @@
+import { deriveBytes, deriveKey, importBoxKey, importSecret, open, place, seal } from "./box";
+import { type Bytes, fromBase64, randomBytes, toBase64, wipeAfter } from "./bytes";
+
+/** A key that opens one envelope of the Master Key. */
+export interface EnvelopeKey {
+  purpose: `envelope/${string}`;
+  key: CryptoKey;
+}
+
+/** Protocol 2.4: the key under which a tab keeps the Master Key across a reload. */
+export async function loginEnvelopeKey(loginSecret: string): Promise<EnvelopeKey> {
+  const secret = await wipeAfter(fromBase64(loginSecret), importSecret);
+  return { purpose: "envelope/login", key: await deriveKey(secret, "login") };
+}
+
+/** The root of an account's keys. Between uses, its bytes exist only encrypted. */
+export class MasterKey {
+  readonly #subkeys = new Map<string, Promise<CryptoKey>>();
+
+  private constructor(
+    readonly accountId: string,
+    private readonly secret: CryptoKey,
+    private readonly reveal: () => Promise<Bytes>,
+  ) {}
+
+  /** Takes ownership of `raw` and wipes it. */
+  static fromBytes(accountId: string, raw: Bytes): Promise<MasterKey> {
+    return wipeAfter(raw, async () => {
+      const holder = await wipeAfter(randomBytes(32), importBoxKey);
+      const at = place("envelope/memory", accountId);
+      const held = await seal(holder, at, raw);
+      return new MasterKey(accountId, await importSecret(raw), () => open(holder, at, held));
+    });
+  }
+
+  static generate(accountId: string): Promise<MasterKey> {
+    return MasterKey.fromBytes(accountId, randomBytes(32));
+  }
+
+  static async open(accountId: string, { key, purpose }: EnvelopeKey, envelope: string): Promise<MasterKey> {
+    return MasterKey.fromBytes(accountId, await open(key, place(purpose, accountId), fromBase64(envelope)));
+  }
+
+  async envelope({ key, purpose }: EnvelopeKey): Promise<string> {
+    const at = place(purpose, this.accountId);
+    return toBase64(await wipeAfter(await this.reveal(), (raw) => seal(key, at, raw)));
+  }
+
+  subkey(label: "key-set" | "tombstone" | "device"): Promise<CryptoKey> {
+    const key = this.#subkeys.get(label) ?? deriveKey(this.secret, label);
+    this.#subkeys.set(label, key);
+    return key;
+  }
+
+  deriveBytes(label: "recovery-verifier", salt: Bytes): Promise<Bytes> {
+    return deriveBytes(this.secret, label, salt);
+  }
+}
