@@ -1,0 +1,22 @@
+import type { Http } from "./http";
+import type {
+  Kdf,
+  Login,
+  LoginResult,
+  RecoveryMaterial,
+  RecoveryReset,
+  Registration,
+  ServerConfig,
+  Session,
+} from "./schema";
+
+export const getConfig = (http: Http) => http.json<ServerConfig>("/api/config");
+export const getSession = (http: Http) => http.json<Session>("/api/auth/session");
+export const prelogin = (http: Http, username: string) => http.post<Kdf>("/api/auth/prelogin", { username });
+export const register = (http: Http, body: Registration) => http.post<Session>("/api/auth/register", body);
+export const login = (http: Http, body: Login) => http.post<LoginResult>("/api/auth/login", body);
+export const logout = (http: Http) => http.post("/api/auth/logout");
+export const getRecoveryMaterial = (http: Http, username: string) =>
+  http.json<RecoveryMaterial>(`/api/auth/recovery/material?${new URLSearchParams({ username })}`);
+export const resetByRecovery = (http: Http, body: RecoveryReset) =>
+  http.post<Session>("/api/auth/recovery/reset", body);

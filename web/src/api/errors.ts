@@ -1,0 +1,26 @@
+/** The server answered, and refused. `message` is fit to show. */
+export class ApiError extends Error {
+  override name = "ApiError";
+
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly retryAfterSeconds = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** No answer came. The request may or may not have taken effect. */
+export class Unreachable extends Error {
+  override name = "Unreachable";
+
+  constructor() {
+    super("The server cannot be reached. Check your connection and try again.");
+  }
+}
+
+export function refusedWith(error: unknown, ...codes: string[]): error is ApiError {
+  return error instanceof ApiError && codes.includes(error.code);
+}

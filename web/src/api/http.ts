@@ -1,0 +1,100 @@
+import { ApiError, refusedWith, Unreachable } from "./errors";
+
+/** How requests leave this device. */
+export interface Transport {
+  fetch(path: string, init: RequestInit): Promise<Response>;
+  csrfToken(): string | null;
+}
+
+export interface Call {
+  method?: "GET" | "POST" | "PUT" | "DELETE";
+  json?: unknown;
+  bytes?: { type: string; data: Uint8Array<ArrayBuffer> };
+  keepalive?: boolean;
+}
+
+/** A reply that never comes must not stall saving for ever; a large upload on a slow line needs longer. */
+function timeoutFor(uploadBytes: number): AbortSignal {
+  return AbortSignal.timeout(120_000 + Math.ceil(uploadBytes / 10));
+}
+
+function errorOf(response: Response, body: Uint8Array): Error {
+  const retryAfter = Number(response.headers.get("Retry-After")) || 0;
+  try {
+    const { error, message } = JSON.parse(new TextDecoder().decode(body));
+    if (typeof error === "string") return new ApiError(response.status, error, String(message), retryAfter);
+  } catch {
+    // Not our error format, so a proxy answered in the server's place.
+  }
+  if (response.status >= 502 && response.status <= 504) return new Unreachable();
+  return new ApiError(
+    response.status,
+    "http_error",
+    `The server answered with error ${response.status}.`,
+    retryAfter,
+  );
+}
+
+export class Http {
+  /** With `accountId`, requests fail as signed out once another account has signed in from this browser. */
+  constructor(
+    readonly transport: Transport,
+    private readonly accountId?: string,
+  ) {}
+
+  /** Renews an expired access token on the way. */
+  async bytes(path: string, call: Call = {}): Promise<Uint8Array<ArrayBuffer>> {
+    const orExpired = (error: unknown) => {
+      if (refusedWith(error, "not_signed_in") && this.transport.csrfToken()) return null;
+      throw error;
+    };
+    const reply = await this.send(path, call).catch(orExpired);
+    if (reply) return reply;
+    // A refresh token that is sent twice ends the login, so tabs take turns, and first see if another has renewed it.
+    return navigator.locks.request("sealed-notes/refresh", async () => {
+      const renewed = await this.send(path, call).catch(orExpired);
+      if (renewed) return renewed;
+      await this.send("/api/auth/refresh", { method: "POST", keepalive: true });
+      return this.send(path, call);
+    });
+  }
+
+  async json<T>(path: string, call: Call = {}): Promise<T> {
+    const body = await this.bytes(path, call);
+    return (body.length ? JSON.parse(new TextDecoder().decode(body)) : undefined) as T;
+  }
+
+  post<T = void>(path: string, json?: unknown): Promise<T> {
+    return this.json(path, { method: "POST", json });
+  }
+
+  private async send(
+    path: string,
+    { method = "GET", json, bytes, keepalive }: Call,
+  ): Promise<Uint8Array<ArrayBuffer>> {
+    const headers = new Headers();
+    const csrf = this.transport.csrfToken();
+    if (csrf && method !== "GET") headers.set("X-CSRF-Token", csrf);
+    if (this.accountId) headers.set("X-Account-Id", this.accountId);
+    if (bytes || json !== undefined) headers.set("Content-Type", bytes?.type ?? "application/json");
+    const body = bytes?.data ?? JSON.stringify(json);
+    const signal = timeoutFor(body?.length ?? 0);
+    let response: Response;
+    let reply: Uint8Array<ArrayBuffer>;
+    try {
+      response = await this.transport.fetch(path, {
+        method,
+        headers,
+        body,
+        keepalive,
+        signal,
+        redirect: "error",
+      });
+      reply = new Uint8Array(await response.arrayBuffer());
+    } catch {
+      throw new Unreachable();
+    }
+    if (!response.ok) throw errorOf(response, reply);
+    return reply;
+  }
+}

@@ -1,0 +1,148 @@
+/** This browser's copy of one account, in IndexedDB. It holds ciphertext only. */
+import { type DBSchema, deleteDB, type IDBPDatabase, openDB } from "idb";
+import type { Row } from "../api/items";
+import { type Bytes, randomId } from "../crypto/bytes";
+import type { KeySet } from "../crypto/key-set";
+
+const FORMAT = 1;
+
+/** How far the stored rows reach. See protocol 4.4. */
+export interface Position {
+  after: number;
+  have: number;
+}
+
+interface Meta {
+  device: string;
+  position: Position;
+  /** Oldest first. Earlier ones stay for as long as a stored row is wrapped under them. */
+  keySets: KeySet[];
+  /** The server differed from this copy, so the next start compares everything again. */
+  suspect: boolean;
+}
+
+interface Schema extends DBSchema {
+  meta: { key: keyof Meta; value: Meta[keyof Meta] };
+  rows: { key: string; value: Row };
+  outbox: { key: string; value: Bytes };
+}
+
+export const START: Position = { after: 0, have: 0 };
+
+export class DeviceStore {
+  #db: Promise<IDBPDatabase<Schema>> | null = null;
+  /** Outbox records that the browser would not store; null marks a removal. They outlive a lock, not the tab. */
+  readonly #unstored = new Map<string, Bytes | null>();
+
+  constructor(readonly name: string) {}
+
+  get holdsUnstored(): boolean {
+    return [...this.#unstored.values()].some(Boolean);
+  }
+
+  private db(): Promise<IDBPDatabase<Schema>> {
+    this.#db ??= openDB<Schema>(this.name, FORMAT, {
+      upgrade(db) {
+        db.createObjectStore("meta").put(randomId().slice(0, 12), "device");
+        db.createObjectStore("rows", { keyPath: "id" });
+        db.createObjectStore("outbox");
+      },
+      blocking: () => void this.close(),
+      terminated: () => {
+        this.#db = null;
+      },
+    });
+    return this.#db;
+  }
+
+  private async close(): Promise<void> {
+    const db = this.#db;
+    this.#db = null;
+    (await db?.catch(() => null))?.close();
+  }
+
+  /** The cache only saves time: where the browser refuses storage, it reads as empty. */
+  async meta<K extends keyof Meta>(key: K): Promise<Meta[K] | undefined> {
+    return this.db()
+      .then((db) => db.get("meta", key) as Promise<Meta[K] | undefined>)
+      .catch(() => undefined);
+  }
+
+  async setMeta<K extends keyof Meta>(key: K, value: Meta[K]): Promise<void> {
+    await (await this.db()).put("meta", value, key);
+  }
+
+  /** In one transaction, as another tab may be writing. */
+  async snapshot(): Promise<{ rows: Row[]; position: Position }> {
+    try {
+      const tx = (await this.db()).transaction(["rows", "meta"]);
+      const [rows, position] = await Promise.all([
+        tx.objectStore("rows").getAll(),
+        tx.objectStore("meta").get("position"),
+      ]);
+      return { rows, position: (position as Position | undefined) ?? START };
+    } catch {
+      return { rows: [], position: START };
+    }
+  }
+
+  /** Stores rows, and with `step`, the position that they lead to. A row without content keeps what it had. */
+  async putRows(rows: Row[], step?: { from: Position; to: Position }): Promise<void> {
+    const tx = (await this.db()).transaction(["rows", "meta"], "readwrite");
+    const write = async () => {
+      const [store, meta] = [tx.objectStore("rows"), tx.objectStore("meta")];
+      if (step) {
+        const stored = ((await meta.get("position")) as Position | undefined) ?? START;
+        const anew = step.from.after === 0;
+        if (!anew && stored.after >= step.to.after && stored.have >= step.to.have) return; // Another tab was first.
+        // After a failed write there is a gap, and the position must stay before it.
+        if (anew || stored.after >= step.from.after) await meta.put(step.to, "position");
+      }
+      await Promise.all(
+        rows.map(async (row) => {
+          const known = row.content ? row : await store.get(row.id);
+          if (known?.revision === row.revision) await store.put({ ...row, content: known.content });
+        }),
+      );
+    };
+    await Promise.all([write(), tx.done]);
+  }
+
+  async outbox(): Promise<Map<string, Bytes>> {
+    const records = new Map<string, Bytes>();
+    const db = await this.db().catch(() => null);
+    if (db) for await (const { key, value } of db.transaction("outbox").store) records.set(key, value);
+    for (const [key, record] of this.#unstored) {
+      if (record) records.set(key, record);
+      else records.delete(key);
+    }
+    return records;
+  }
+
+  /** All or nothing; null removes a record. What fails is tried again with the next call. */
+  async writeOutbox(records: Map<string, Bytes | null>): Promise<void> {
+    for (const [key, record] of records) this.#unstored.set(key, record);
+    const batch = [...this.#unstored];
+    if (!batch.length) return;
+    const tx = (await this.db()).transaction("outbox", "readwrite", { durability: "strict" });
+    const writes = batch.map(async ([key, record]) =>
+      record ? tx.store.put(record, key) : tx.store.delete(key),
+    );
+    await Promise.all([...writes, tx.done]);
+    for (const [key, record] of batch) if (this.#unstored.get(key) === record) this.#unstored.delete(key);
+  }
+
+  async erase(): Promise<void> {
+    this.#unstored.clear();
+    await this.close();
+    await deleteDB(this.name);
+  }
+}
+
+const stores = new Map<string, DeviceStore>();
+
+export function deviceStore(accountId: string): DeviceStore {
+  const store = stores.get(accountId) ?? new DeviceStore(`sealed-notes/${accountId}`);
+  stores.set(accountId, store);
+  return store;
+}

@@ -1,0 +1,92 @@
+/** The vault keys of one account: the current one, and earlier ones that this device's copy still needs. */
+import type { Row } from "../api/items";
+import type { Doc } from "../crypto/document";
+import { DecryptionFailed } from "../crypto/errors";
+import { openItem, openTombstone } from "../crypto/items";
+import { type KeySet, openKeySet, type VaultKey } from "../crypto/key-set";
+import type { MasterKey } from "../crypto/master-key";
+import type { DeviceStore } from "./device-store";
+
+/** The server offers keys that are older than ones this device has seen. */
+export class OlderKeys extends Error {
+  override name = "OlderKeys";
+
+  constructor(readonly keySet: KeySet) {
+    super("The server has older keys than this device has seen. It may have been restored from a backup.");
+  }
+}
+
+interface Entry {
+  set: KeySet;
+  key: VaultKey;
+}
+
+export class Keyring {
+  private constructor(
+    readonly master: MasterKey,
+    private readonly store: DeviceStore,
+    private earlier: Entry[],
+    private latest: Entry,
+  ) {}
+
+  /** Starts from what the device remembers, or on a new device from `offered`. */
+  static async open(master: MasterKey, store: DeviceStore, offered: KeySet): Promise<Keyring> {
+    const entry = async (set: KeySet) => ({ set, key: await openKeySet(master, set) });
+    const stored = await Promise.allSettled(((await store.meta("keySets")) ?? []).map(entry));
+    const entries = stored.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
+    const latest = entries.pop();
+    const keyring = new Keyring(master, store, entries, latest ?? (await entry(offered)));
+    if (!latest) await keyring.remember();
+    return keyring;
+  }
+
+  get current(): VaultKey {
+    return this.latest.key;
+  }
+
+  /** Returns whether `set` is new here. Going back to an older version takes the user's consent. */
+  async accept(set: KeySet, { older = false } = {}): Promise<boolean> {
+    if (set.kem_ciphertext === this.latest.set.kem_ciphertext) return false;
+    const key = await openKeySet(this.master, set);
+    if (set.version <= this.latest.set.version && !older) throw new OlderKeys(set);
+    this.earlier.push(this.latest);
+    this.latest = { set, key };
+    await this.remember();
+    return true;
+  }
+
+  async forgetAllBut(inUse: Set<VaultKey | null>): Promise<void> {
+    const needed = this.earlier.filter(({ key }) => inUse.has(key));
+    if (needed.length === this.earlier.length) return;
+    this.earlier = needed;
+    await this.remember();
+  }
+
+  private async remember(): Promise<void> {
+    // Without storage, the next start asks the server again.
+    await this.store
+      .setMeta(
+        "keySets",
+        [...this.earlier, this.latest].map(({ set }) => set),
+      )
+      .catch(() => {});
+  }
+
+  /** For rows from the server, which must be under the current key: an old one may have leaked. */
+  async openRow(row: Row, key = this.current): Promise<{ doc: Doc; key: VaultKey | null }> {
+    if (!row.content) throw new DecryptionFailed("The item has no content.");
+    if (row.kind === "tombstone")
+      return { doc: await openTombstone(this.master, row, row.content), key: null };
+    if (!row.wrappedKey || (row.kind !== "note" && row.kind !== "folder")) {
+      throw new DecryptionFailed("The item is no note or folder with a key.");
+    }
+    return { doc: await openItem(key, row, row.wrappedKey, row.content), key };
+  }
+
+  /** For rows from this device's copy. After a restore, two key sets can have the same version. */
+  openStoredRow(row: Row): Promise<{ doc: Doc; key: VaultKey | null }> {
+    const candidates = this.earlier.filter(({ key }) => key.version === row.keyVersion);
+    if (!candidates.length) return this.openRow(row);
+    return Promise.any([this.latest, ...candidates].map(({ key }) => this.openRow(row, key)));
+  }
+}

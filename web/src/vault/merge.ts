@@ -1,0 +1,46 @@
+import { type Doc, EMPTY_DOC } from "../crypto/document";
+import { joinWriters } from "../crypto/writers";
+import { conflictLines, mergeText } from "./merge-text";
+
+const same = (a: unknown, b: unknown): boolean => a === b || JSON.stringify(a) === JSON.stringify(b);
+
+function sameBut(a: Doc, b: Doc, ...ignored: string[]): boolean {
+  const fields = Object.keys({ ...a, ...b }).filter((field) => !ignored.includes(field)) as (keyof Doc)[];
+  return fields.every((field) => same(a[field], b[field]));
+}
+
+export const sameContent = (a: Doc, b: Doc): boolean => sameBut(a, b, "writers", "modified");
+
+function mergeSet(base: readonly string[], ours: readonly string[], theirs: readonly string[]): string[] {
+  const removed = (entry: string) =>
+    base.includes(entry) && !(ours.includes(entry) && theirs.includes(entry));
+  return [...new Set([...theirs, ...ours])].filter((entry) => !removed(entry));
+}
+
+/** An edit beats a delete: a note that one side trashed while the other changed it stays out of the trash. */
+function mergeTrashed(base: Doc, ours: Doc, theirs: Doc): number | null {
+  if (ours.trashed !== null && theirs.trashed !== null) return Math.max(ours.trashed, theirs.trashed);
+  const [kept, trashed] = ours.trashed === null ? [ours, theirs] : [theirs, ours];
+  return sameContent(kept, base) ? trashed.trashed : null;
+}
+
+/** Three-way. A null `base` means that the two have no known common ancestor. */
+export function mergeDocs(base: Doc | null, ours: Doc, theirs: Doc): Doc {
+  const before = base ?? EMPTY_DOC;
+  const ourChanges = Object.entries(ours).filter(
+    ([field, value]) => !same(value, before[field as keyof Doc]),
+  );
+  const merged: Doc = { ...theirs, ...Object.fromEntries(ourChanges) };
+  const titlesClash = new Set([before.title, ours.title, theirs.title]).size === 3;
+  const keepTitles = titlesClash && ours.title && theirs.title;
+  const body = mergeText(base?.body ?? null, ours.body, theirs.body);
+  return {
+    ...merged,
+    title: titlesClash ? ours.title || theirs.title : merged.title,
+    body: keepTitles ? [...conflictLines([`# ${ours.title}`], [`# ${theirs.title}`]), body].join("\n") : body,
+    tags: mergeSet(before.tags, ours.tags, theirs.tags),
+    modified: Math.max(ours.modified, theirs.modified),
+    trashed: mergeTrashed(before, ours, theirs),
+    writers: joinWriters(ours.writers, theirs.writers),
+  };
+}

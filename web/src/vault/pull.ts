@@ -1,0 +1,180 @@
+/** Brings the server's changes in, taking only what proves authentic and no older than what this device knows. */
+import { getSession } from "../api/accounts";
+import type { Http } from "../api/http";
+import { getChanges, getRow, type Row, type SyncPage } from "../api/items";
+import { sameBytes } from "../crypto/bytes";
+import { isUnreadable, UnsupportedVersion } from "../crypto/errors";
+import { wrapSameKey } from "../crypto/items";
+import { descends } from "../crypto/writers";
+import { sameVersion } from "./change";
+import { type DeviceStore, type Position, START } from "./device-store";
+import type { Keyring } from "./keyring";
+import { type Confirmed, confirmedFrom, type Problem, type Replica } from "./replica";
+import { chunks, Serial } from "./serial";
+
+/** Rows opened at once. The page can paint between two groups. */
+const GROUP_ROWS = 500;
+
+type Verdict = { row: Row; confirmed: Confirmed } | { row: Row; problem: Problem };
+
+function judge(known: Confirmed | undefined, row: Row, remote: Confirmed): Verdict {
+  if (!known || sameVersion(known, remote)) return { row, confirmed: remote };
+  const [ours, theirs] = [known.doc.writers, remote.doc.writers];
+  if (remote.revision > known.revision && descends(theirs, ours)) return { row, confirmed: remote };
+  const fork = remote.kind === "tombstone" || descends(ours, theirs) ? undefined : remote.doc;
+  return { row, problem: { reason: "older", revision: row.revision, fork } };
+}
+
+export class Puller {
+  #position = START;
+  #mustCompare = false;
+  /** How far the totals were apart after the last comparison. A server that miscounts must not cause a loop. */
+  #knownGap = 0;
+  readonly #cacheWrites = new Serial();
+
+  constructor(
+    private readonly http: Http,
+    private readonly store: DeviceStore,
+    private readonly keyring: Keyring,
+    private readonly replica: Replica,
+  ) {}
+
+  /** Opens the device's copy. Returns whether that copy had reached the end of a sync. */
+  async loadStored(): Promise<boolean> {
+    const { rows, position } = await this.store.snapshot();
+    this.#position = position;
+    this.#mustCompare = (await this.store.meta("suspect")) ?? false;
+    for (const group of chunks(rows, GROUP_ROWS)) {
+      const opened = await Promise.allSettled(group.map((row) => this.keyring.openStoredRow(row)));
+      group.forEach((row, index) => {
+        const result = opened[index];
+        if (result?.status === "fulfilled")
+          this.replica.confirm(row.id, confirmedFrom(row, result.value.doc, result.value.key));
+        else this.#mustCompare = true;
+      });
+      this.replica.announceSoon();
+    }
+    await this.keyring.forgetAllBut(new Set([...this.replica.confirmed.values()].map(({ key }) => key)));
+    return position.have > 0;
+  }
+
+  async pull(): Promise<void> {
+    if (!this.#mustCompare) {
+      const { gap, wentBack } = await this.readToEnd(this.#position);
+      this.#mustCompare = wentBack || gap !== this.#knownGap;
+    }
+    if (this.#mustCompare) await this.compareEverything();
+  }
+
+  /** Returns whether the keys have changed. */
+  async refreshKeys(): Promise<boolean> {
+    return this.keyring.accept((await getSession(this.http)).key_set);
+  }
+
+  /** Notes the result of this tab's own write. */
+  stored(rows: Row[]): void {
+    this.cache(() => this.store.putRows(rows));
+  }
+
+  cacheWritten(): Promise<void> {
+    return this.#cacheWrites.run(async () => {});
+  }
+
+  /** Sync does not wait for the cache, and goes on without it: what it misses is downloaded again next time. */
+  private cache(write: () => Promise<void>): void {
+    this.#cacheWrites.run(write).catch(() => {});
+  }
+
+  private async compareEverything(): Promise<void> {
+    const unseen = new Set([...this.replica.confirmed.keys(), ...this.replica.problems.keys()]);
+    const { gap } = await this.readToEnd(START, unseen);
+    const counted = this.replica.revisionTotal;
+    for (const id of unseen) this.replica.reject(id, { reason: "older", revision: 0 });
+    this.#knownGap = gap + counted - this.replica.revisionTotal;
+    this.#mustCompare = false;
+    const suspect = this.replica.problems.size > 0;
+    this.cache(() => this.store.setMeta("suspect", suspect));
+  }
+
+  private async readToEnd(
+    start: Position,
+    unseen?: Set<string>,
+  ): Promise<{ gap: number; wentBack: boolean }> {
+    let from = start;
+    let next = getChanges(this.http, from.after, from.have);
+    for (;;) {
+      const page = await next;
+      if (page.cursor < from.after) return { gap: 0, wentBack: true };
+      if (page.more) {
+        // The next page downloads while this one is decrypted.
+        next = getChanges(this.http, page.cursor, from.have);
+        next.catch(() => {});
+      }
+      const rows = await this.takePage(page);
+      for (const { id } of page.rows) unseen?.delete(id);
+      const step = { from, to: { after: page.cursor, have: page.more ? from.have : page.cursor } };
+      if (page.rows.length || step.to.have !== from.have) this.cache(() => this.store.putRows(rows, step));
+      from = this.#position = step.to;
+      if (!page.more) return { gap: page.revision_total - this.replica.revisionTotal, wentBack: false };
+    }
+  }
+
+  /** Returns the rows that were taken. */
+  private async takePage(page: SyncPage): Promise<Row[]> {
+    if (page.key_version !== this.keyring.current.version) await this.refreshKeys();
+    // The keys were rotated again since this page was read. Its rows come again, re-wrapped.
+    if (page.key_version !== this.keyring.current.version) throw new KeysChanged();
+    const taken: Row[] = [];
+    for (const group of chunks(page.rows, GROUP_ROWS)) {
+      const verdicts = await Promise.all(group.map((row) => this.examine(row)));
+      if (verdicts.some((verdict) => "problem" in verdict)) {
+        if (await this.refreshKeys()) throw new KeysChanged();
+        this.cache(() => this.store.setMeta("suspect", true));
+      }
+      for (const verdict of verdicts) {
+        if ("problem" in verdict) this.replica.reject(verdict.row.id, verdict.problem);
+        else {
+          this.replica.confirm(verdict.row.id, verdict.confirmed);
+          taken.push(verdict.row);
+        }
+      }
+      this.replica.announceSoon();
+    }
+    return taken;
+  }
+
+  private async examine(offered: Row): Promise<Verdict> {
+    const known = this.replica.confirmed.get(offered.id);
+    if (!offered.content && known && (await this.holdsContentOf(offered, known))) {
+      return {
+        row: offered,
+        confirmed: confirmedFrom(offered, known.doc, known.key && this.keyring.current),
+      };
+    }
+    const row = offered.content ? offered : { ...(await getRow(this.http, offered.id)), id: offered.id };
+    try {
+      const { doc, key } = await this.keyring.openRow(row);
+      return judge(known, row, confirmedFrom(row, doc, key));
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+      const reason = error instanceof UnsupportedVersion ? "unsupported" : "corrupt";
+      return { row, problem: { reason, revision: row.revision } };
+    }
+  }
+
+  /** Whether a row without content is the version that we have. A bad wrapped key must not spoil the good copy. */
+  private async holdsContentOf(row: Row, known: Confirmed): Promise<boolean> {
+    if (row.revision !== known.revision || row.kind !== known.kind || this.replica.problems.has(row.id))
+      return false;
+    if (!known.key || !known.wrappedKey) return true;
+    if (!row.wrappedKey) return false;
+    const { current } = this.keyring;
+    if (known.key === current && sameBytes(known.wrappedKey, row.wrappedKey)) return true;
+    return wrapSameKey(row.id, [known.key, known.wrappedKey], [current, row.wrappedKey]).catch(() => false);
+  }
+}
+
+/** The keys changed in the middle of a sync, which starts again under the new ones. */
+export class KeysChanged extends Error {
+  override name = "KeysChanged";
+}

@@ -1,0 +1,203 @@
+/** Sends the outbox's edits. */
+import { getConfig } from "../api/accounts";
+import { ApiError } from "../api/errors";
+import type { Http } from "../api/http";
+import { BATCH_ITEMS, type Row, type Write, writeItems } from "../api/items";
+import type { Limits } from "../api/schema";
+import { EMPTY_DOC } from "../crypto/document";
+import { newWrappedKey, rewrapKey, sealItem, sealTombstone } from "../crypto/items";
+import { descends, joinWriters, stamp } from "../crypto/writers";
+import type { Attempt, Edit } from "./change";
+import { toBits } from "./item";
+import type { Keyring } from "./keyring";
+import { mergeDocs } from "./merge";
+import { confirmedFrom, type Replica } from "./replica";
+import { chunks } from "./serial";
+import { FolderTree } from "./tree";
+
+/** Bytes of a write other than its content. */
+const WRITE_OVERHEAD = 512;
+const BATCH_BYTES = 4 * 1024 * 1024;
+
+interface Sealed {
+  write: Write;
+  attempt: Attempt;
+}
+
+function* bySize(all: Sealed[], limit: number): Generator<Sealed[]> {
+  let batch: Sealed[] = [];
+  let bytes = 0;
+  for (const sealed of all) {
+    const size = sealed.write.content.length + WRITE_OVERHEAD;
+    if (batch.length && bytes + size > limit) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(sealed);
+    bytes += size;
+  }
+  if (batch.length) yield batch;
+}
+
+export class Pusher {
+  /** Why the server will not take an item as it is now. Its text stays in the outbox. */
+  readonly refused = new Map<string, string>();
+  #limits: Required<Limits> | undefined;
+
+  constructor(
+    private readonly http: Http,
+    private readonly keyring: Keyring,
+    private readonly replica: Replica,
+    private readonly clock: () => number,
+    private readonly onStored: (rows: Row[]) => void,
+  ) {}
+
+  async limits(): Promise<Required<Limits>> {
+    this.#limits ??= (await getConfig(this.http)).limits as Required<Limits>;
+    return this.#limits;
+  }
+
+  /** Returns whether any write was stale. */
+  async push(): Promise<boolean> {
+    this.refused.clear();
+    const ofKind = (kind: Edit["kind"]) =>
+      [...this.replica.outbox.changes]
+        .filter(([, { edit }]) => (edit?.sent ?? edit)?.kind === kind)
+        .map(([id]) => id);
+    const folders = ofKind("folder");
+    if (folders.length > 1) {
+      const tree = new FolderTree(this.replica.folders);
+      folders.sort((a, b) => tree.path(a).length - tree.path(b).length);
+    }
+    let stale = false;
+    // Deletions go first and alone, since they make room under the quota. Parents go before what they hold.
+    for (const ids of [ofKind("tombstone"), folders, ofKind("note")]) {
+      for (const group of chunks(ids, BATCH_ITEMS)) stale = (await this.pushGroup(group)) || stale;
+    }
+    return stale;
+  }
+
+  private async pushGroup(ids: string[]): Promise<boolean> {
+    const limits = await this.limits();
+    const attempts = ids.flatMap((id) => {
+      const attempt = this.attempt(id);
+      return attempt ? [this.seal(id, attempt)] : [];
+    });
+    // Stored before it is sent, so that a reloaded tab can recognise its own write.
+    const [sealed] = await Promise.all([Promise.all(attempts), this.replica.outbox.flush()]);
+    const tooLarge = sealed.filter(({ write }) => write.content.length > limits.note_bytes);
+    this.refuse(
+      tooLarge,
+      `This note is larger than the server's limit of ${limits.note_bytes} bytes (NOTES_MAX_NOTE_BYTES).`,
+    );
+    const fitting = sealed.filter(({ write }) => !this.refused.has(write.id));
+    let stale = false;
+    for (const batch of bySize(fitting, Math.min(BATCH_BYTES, limits.request_bytes))) {
+      stale = (await this.send(batch)) || stale;
+    }
+    return stale;
+  }
+
+  private attempt(id: string): Attempt | null {
+    const { replica } = this;
+    const problem = replica.problems.get(id);
+    let edit = replica.outbox.changes.get(id)?.edit;
+    if (!edit) return null;
+    if (problem?.reason === "unsupported") {
+      this.refused.set(
+        id,
+        "The server's copy of this note was written by a newer release. Reload the page to update.",
+      );
+      return null;
+    }
+    const baseRevision = replica.serverRevision(id);
+    if (edit.sent?.baseRevision === baseRevision) return edit.sent;
+    const confirmed = replica.confirmed.get(id);
+    if (problem?.fork && !descends(edit.doc.writers, problem.fork.writers)) {
+      // The server's copy has text that ours never saw. It is merged in, and it beats a delete.
+      const doc = edit.kind === "tombstone" ? problem.fork : mergeDocs(null, edit.doc, problem.fork);
+      edit = { ...edit, kind: edit.kind === "tombstone" ? "note" : edit.kind, doc };
+    }
+    const { writer } = replica.outbox;
+    const seen = [confirmed?.doc, edit.base?.doc].reduce(
+      (all, doc) => joinWriters(all, doc?.writers ?? {}),
+      edit.doc.writers,
+    );
+    const writers = stamp(seen, writer, this.clock());
+    const doc = { ...(edit.kind === "tombstone" ? EMPTY_DOC : edit.doc), writers };
+    const revision = Math.max(baseRevision, confirmed?.revision ?? 0, edit.base?.revision ?? 0) + 1;
+    const sent = { kind: edit.kind, baseRevision, revision, doc, writer };
+    replica.update(id, { edit: { ...edit, sent } });
+    return sent;
+  }
+
+  private async seal(id: string, attempt: Attempt): Promise<Sealed> {
+    const { kind, revision, doc } = attempt;
+    const item = this.replica.item(id);
+    const head = { id, kind, revision, base_revision: attempt.baseRevision };
+    if (kind === "tombstone") {
+      const content = await sealTombstone(this.keyring.master, head, doc);
+      return { attempt, write: { ...head, wrapped_key: null, content, parent_id: null, flags: 0 } };
+    }
+    const { current } = this.keyring;
+    const { key, wrappedKey } = this.replica.confirmed.get(id) ?? {};
+    const rewrapped =
+      key && wrappedKey && (key === current ? wrappedKey : await rewrapKey(key, current, id, wrappedKey));
+    const wrapped_key = rewrapped || (await newWrappedKey(current, id));
+    const content = await sealItem(current, head, wrapped_key, doc);
+    return {
+      attempt,
+      write: { ...head, wrapped_key, content, parent_id: item?.parentId ?? null, flags: toBits(item ?? {}) },
+    };
+  }
+
+  private async send(batch: Sealed[]): Promise<boolean> {
+    const { current } = this.keyring;
+    let stale: Set<string>;
+    try {
+      stale = await writeItems(
+        this.http,
+        current.version,
+        batch.map(({ write }) => write),
+      );
+    } catch (error) {
+      if (!(error instanceof ApiError) || ![413, 422, 507].includes(error.status)) throw error;
+      this.#limits = undefined;
+      this.refuse(batch, error.message);
+      return false;
+    }
+    const rows: Row[] = [];
+    for (const { write, attempt } of batch) {
+      if (stale.has(write.id)) continue;
+      const known = this.replica.confirmed.get(write.id);
+      const key = write.wrapped_key && current;
+      const placed =
+        known?.key && key && write.base_revision ? known : { parentId: write.parent_id, flags: write.flags };
+      const { id, kind, revision, content } = write;
+      const row = {
+        id,
+        kind,
+        revision,
+        content,
+        keyVersion: key?.version ?? 0,
+        wrappedKey: write.wrapped_key,
+        parentId: placed.parentId,
+        flags: placed.flags,
+      };
+      this.replica.confirm(id, confirmedFrom(row, attempt.doc, key));
+      rows.push(row);
+    }
+    this.onStored(rows);
+    this.replica.announceSoon();
+    return stale.size > 0;
+  }
+
+  /** These attempts were not stored, so the next ones may carry newer text. */
+  private refuse(batch: Sealed[], reason: string): void {
+    for (const { write } of batch) {
+      this.refused.set(write.id, reason);
+      const edit = this.replica.outbox.changes.get(write.id)?.edit;
+      if (edit) this.replica.update(write.id, { edit: { ...edit, sent: undefined } });
+    }
+  }
+}

@@ -1,0 +1,34 @@
+/** What the browser keeps so that it can unlock again: nothing here opens without a secret held elsewhere. */
+import type { Session } from "../api/schema";
+
+const FORMAT = 1;
+const ACCOUNT = "sealed-notes/account";
+const TAB_KEY = "sealed-notes/key";
+
+export type Profile = Omit<Session, "login_secret">;
+
+function read<T>(storage: () => Storage, name: string): T | null {
+  try {
+    const stored = JSON.parse(storage().getItem(name) ?? "null");
+    return stored?.format === FORMAT ? stored.value : null;
+  } catch {
+    return null;
+  }
+}
+
+function write(storage: () => Storage, name: string, value: unknown): void {
+  try {
+    if (value === null) storage().removeItem(name);
+    else storage().setItem(name, JSON.stringify({ format: FORMAT, value }));
+  } catch {
+    // A browser that refuses storage only asks for the password more often.
+  }
+}
+
+/** The account that last signed in here, with its password envelope. */
+export const rememberedProfile = (): Profile | null => read(() => localStorage, ACCOUNT);
+export const rememberProfile = (profile: Profile | null): void => write(() => localStorage, ACCOUNT, profile);
+
+/** Protocol 2.4: the Master Key under the login's secret. It survives a reload, not the tab. */
+export const tabKey = (): string | null => read(() => sessionStorage, TAB_KEY);
+export const keepTabKey = (envelope: string | null): void => write(() => sessionStorage, TAB_KEY, envelope);

@@ -1,0 +1,55 @@
+/** The ways into an existing account: protocol 4.2. */
+import { getSession, login, prelogin } from "../api/accounts";
+import { refusedWith, Unreachable } from "../api/errors";
+import type { Http } from "../api/http";
+import { DecryptionFailed } from "../crypto/errors";
+import { loginEnvelopeKey, MasterKey } from "../crypto/master-key";
+import { derivePasswordKeys } from "../crypto/password";
+import { Account } from "./account";
+import type { Profile } from "./remembered";
+
+export class WrongPassword extends Error {
+  override name = "WrongPassword";
+
+  constructor() {
+    super("That is not the password of this account.");
+  }
+}
+
+export async function signIn(http: Http, username: string, password: string): Promise<Account> {
+  const keys = await derivePasswordKeys(password, await prelogin(http, username));
+  const { session } = await login(http, { username, auth_key: keys.authKey });
+  const master = await MasterKey.open(session.account_id, keys.wrapKey, session.envelope);
+  return Account.start(http.transport, master, session);
+}
+
+/** Opens a locked account. With no network it uses what the device remembers; after the login has ended it signs in. */
+export async function unlock(http: Http, remembered: Profile, password: string): Promise<Account> {
+  const session = await getSession(http).catch((error) => {
+    if (error instanceof Unreachable) return "offline" as const;
+    if (refusedWith(error, "not_signed_in")) return null;
+    throw error;
+  });
+  if (!session || (session !== "offline" && session.account_id !== remembered.account_id)) {
+    return signIn(http, remembered.username, password);
+  }
+  const profile = session === "offline" ? remembered : session;
+  const { wrapKey } = await derivePasswordKeys(password, profile.kdf);
+  const master = await MasterKey.open(profile.account_id, wrapKey, profile.envelope).catch((error) => {
+    throw error instanceof DecryptionFailed ? new WrongPassword() : error;
+  });
+  return session === "offline"
+    ? new Account(http.transport, master, profile)
+    : Account.start(http.transport, master, session);
+}
+
+/** Continues after a reload, with a key that the server's login secret opens. */
+export async function resume(http: Http, envelope: string): Promise<Account> {
+  const session = await getSession(http);
+  const master = await MasterKey.open(
+    session.account_id,
+    await loginEnvelopeKey(session.login_secret),
+    envelope,
+  );
+  return Account.start(http.transport, master, session);
+}
