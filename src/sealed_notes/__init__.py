@@ -1,1 +1,26 @@
-"""Sealed Notes: self-hosted, end-to-end encrypted notes."""
+"""Sealed Notes: self-hosted, end-to-end encrypted notes.
+
+The names in `__all__` and the exceptions in `sealed_notes.errors` are public. All else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sealed_notes.client.client import Client
+    from sealed_notes.client.models import Draft, Folder, Note, Problem, Report, Skipped
+
+__all__ = ["Client", "Draft", "Folder", "Note", "Problem", "Report", "Skipped"]
+
+
+def __getattr__(name: str) -> object:
+    """Imports on first use, so that the server never loads the client and `notes --help` is quick."""
+    if name == "errors":
+        return import_module("sealed_notes.errors")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"sealed_notes.client.{'client' if name == 'Client' else 'models'}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

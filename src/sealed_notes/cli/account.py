@@ -1,0 +1,208 @@
+"""register, login, recover, logout and whoami."""
+
+import getpass
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sealed_notes.cli.terminal import say, show
+from sealed_notes.errors import InvalidInput, InvalidRecoveryCode, Refused, StorageFailed, WeakPassword
+
+User = Annotated[str, typer.Argument(metavar="USER", help="Your username.")]
+Server = Annotated[
+    str | None,
+    typer.Option("--server", metavar="URL", help="The server's address. Default: that of the present login."),
+]
+PasswordStdin = Annotated[
+    bool, typer.Option("--password-stdin", help="Read the password from standard input, and ask nothing.")
+]
+CaFile = Annotated[
+    Path | None, typer.Option("--ca-file", metavar="FILE", help="Trust this private CA. It is remembered.")
+]
+
+_TRIES = 3
+
+
+def register(app: typer.Typer) -> None:
+    app.command("register", rich_help_panel="Account")(create_account)
+    for command in (login, recover, logout, whoami):
+        app.command(rich_help_panel="Account")(command)
+
+
+def create_account(
+    user: User,
+    server: Server = None,
+    invite: Annotated[str | None, typer.Option(metavar="LINK", help="An invite link, or its token.")] = None,
+    password_stdin: PasswordStdin = False,
+    ca_file: CaFile = None,
+) -> None:
+    """Create an account, and print its recovery code."""
+    from sealed_notes import Client
+    from sealed_notes.client.home import default_home
+
+    if server is None and invite and "://" in invite:
+        server = invite
+    elif invite is None and server and "#invite=" in server:
+        invite = server
+    server, ca_file = _choose_server(server, ca_file)
+    password = _read_line("password") if password_stdin else _ask_new_password(user)
+    with _recovery_code_step(confirm=not password_stdin) as save:
+        client = Client.register(
+            server,
+            user,
+            password,
+            save_recovery_code=save,
+            invite=invite,
+            home=default_home(),
+            ca_file=ca_file,
+        )
+    with client:
+        say(f"Created {client.username} on {client.server}, and signed in.")
+
+
+def login(
+    user: User, server: Server = None, password_stdin: PasswordStdin = False, ca_file: CaFile = None
+) -> None:
+    """Sign in, and remember the login on this device."""
+    from sealed_notes import Client
+    from sealed_notes.client.home import default_home
+
+    server, ca_file = _choose_server(server, ca_file)
+    password = _read_line("password") if password_stdin else _ask_secret("Password: ")
+    with Client.login(server, user, password, home=default_home(), ca_file=ca_file) as client:
+        say(f"Signed in to {client.server} as {client.username}.")
+
+
+def recover(
+    user: User, server: Server = None, password_stdin: PasswordStdin = False, ca_file: CaFile = None
+) -> None:
+    """Set a new password with your recovery code, and print a new code.
+
+    Every note stays, and all other logins end.
+
+    With --password-stdin, the first line is the new password and the second is the recovery code.
+    """
+    from sealed_notes import Client
+    from sealed_notes.client.crypto.recovery import read_recovery_code
+    from sealed_notes.client.home import default_home
+
+    server, ca_file = _choose_server(server, ca_file)
+    if password_stdin:
+        password, code = _read_line("new password"), _read_line("recovery code, on the second line,")
+    else:
+        code = _ask_secret("Recovery code: ")
+        read_recovery_code(code)
+        password = _ask_new_password(user)
+    with _recovery_code_step(confirm=not password_stdin) as save:
+        client = Client.recover(
+            server, user, code, password, save_recovery_code=save, home=default_home(), ca_file=ca_file
+        )
+    with client:
+        say(f"Set a new password for {client.username}, and signed in. The old recovery code is void.")
+
+
+def logout(
+    force: Annotated[bool, typer.Option("--force", help="Also delete text that the server lacks.")] = False,
+) -> None:
+    """End the login, and clear it and its cache from this device."""
+    from sealed_notes.client import device
+    from sealed_notes.client.home import client_folder, default_home
+    from sealed_notes.client.logins import LoginStore
+
+    if device.end(LoginStore(client_folder(default_home())), force=force):
+        say("Signed out.")
+    else:
+        say("Cleared this device. The server could not be told, so the login lasts there until it expires.")
+
+
+def whoami() -> None:
+    """Show who is signed in, and where."""
+    from sealed_notes import Client
+
+    with Client.resume() as client:
+        show(f"{client.username} on {client.server}")
+
+
+def _choose_server(server: str | None, ca_file: Path | None) -> tuple[str, Path | None]:
+    from sealed_notes.client.address import server_origin
+    from sealed_notes.client.home import client_folder, default_home
+    from sealed_notes.client.logins import LoginStore
+
+    saved = None
+    with suppress(StorageFailed):  # Signing in again is how a damaged login is replaced.
+        saved = LoginStore(client_folder(default_home())).read()
+    server = server or (saved.server if saved else None)
+    if server is None:
+        raise InvalidInput("Name the server, as in --server https://notes.example.org.")
+    origin = server_origin(server)
+    if ca_file is None and saved and saved.ca_file and saved.server == origin:
+        ca_file = Path(saved.ca_file)
+    return origin, ca_file
+
+
+def _read_line(what: str) -> str:
+    try:
+        line = sys.stdin.buffer.readline().decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
+    except UnicodeDecodeError:
+        raise InvalidInput("Standard input is not UTF-8.") from None
+    if not line:
+        raise InvalidInput(f"The {what} is missing from standard input.")
+    return line
+
+
+def _ask_secret(question: str) -> str:
+    if not sys.stdin.isatty():
+        raise InvalidInput("There is no terminal to ask on. Use --password-stdin.")
+    return getpass.getpass(question)
+
+
+def _ask_new_password(user: str) -> str:
+    from sealed_notes.client.passwords import check_new_password
+
+    for _ in range(_TRIES):
+        password = _ask_secret("New password: ")
+        try:
+            check_new_password(password, user)
+        except WeakPassword as weakness:
+            say(str(weakness))
+            continue
+        if _ask_secret("Once more: ") == password:
+            return password
+        say("The two differ.")
+    raise InvalidInput("No password was set.")
+
+
+@contextmanager
+def _recovery_code_step(*, confirm: bool) -> Iterator[Callable[[str], None]]:
+    """The code is shown before the server is asked, so that a lost reply cannot lose it."""
+    shown = False
+
+    def save(code: str) -> None:
+        nonlocal shown
+        say("Keep this recovery code safe. It is shown once, and it is the only way in without the password.")
+        print(code, flush=True)
+        shown = True
+        if confirm:
+            _confirm(code)
+
+    try:
+        yield save
+    except Refused:
+        if shown:
+            say("The server refused, so the recovery code above is void.")
+        raise
+
+
+def _confirm(code: str) -> None:
+    from sealed_notes.client.crypto.recovery import read_recovery_code
+
+    for _ in range(_TRIES):
+        with suppress(InvalidRecoveryCode):
+            if read_recovery_code(typer.prompt("Type it back", err=True)) == read_recovery_code(code):
+                return
+        say("That is not the code above.")
+    raise InvalidInput("The recovery code was not confirmed, so nothing has changed and the code is void.")

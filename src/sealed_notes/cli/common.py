@@ -1,0 +1,57 @@
+"""What the user commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sealed_notes.cli.terminal import counted, progress_bar, say
+
+if TYPE_CHECKING:
+    from sealed_notes import Client, Problem
+
+NoteId = Annotated[str, typer.Argument(metavar="ID", help="A note's id, or the start of it.")]
+NoteIds = Annotated[list[str], typer.Argument(metavar="ID...", help="Notes' ids, or the starts of them.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+OnlyFolder = Annotated[
+    str | None, typer.Option("--folder", metavar="FOLDER", help="Only this folder and those below it.")
+]
+IntoFolder = Annotated[
+    str | None,
+    typer.Option("--folder", metavar="FOLDER", help="The folder to put it in, such as Work/Plans."),
+]
+
+_PROBLEMS_NAMED = 5
+_CAUSES = {
+    "damaged": "is damaged or forged",
+    "unsupported": "needs a newer Sealed Notes",
+    "older": "is older than this device has seen",
+    "missing": "is missing",
+}
+
+
+@contextmanager
+def signed_in() -> Iterator["Client"]:
+    """Opens the remembered login, catches up with the server, and warns of anything amiss."""
+    from sealed_notes import Client
+
+    with Client.resume() as client:
+        with progress_bar("Syncing") as progress:
+            problems = client.sync(progress=progress)
+        for problem in problems[:_PROBLEMS_NAMED]:
+            say(f"Warning: {describe(problem)}")
+        if problems:
+            say(f"Warning: {counted(len(problems), 'item')} in doubt. See `notes sync --help`.")
+        if drafts := client.drafts():
+            say(f"Warning: {counted(len(drafts), 'draft')} only on this device. See `notes drafts`.")
+        yield client
+
+
+def describe(problem: "Problem") -> str:
+    outcome = "this device's last good copy is used" if problem.has_copy else "it cannot be shown"
+    return f"the server's copy of {problem.id} {_CAUSES[problem.kind]}; {outcome}."
+
+
+def folder_or_top(folder: str | None) -> str | None:
+    return None if folder is None or not folder.strip("/") else folder

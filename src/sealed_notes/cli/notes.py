@@ -1,0 +1,164 @@
+"""add, cat, edit, ls and search."""
+
+import sys
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sealed_notes.cli.common import AsJson, IntoFolder, NoteId, OnlyFolder, folder_or_top, signed_in
+from sealed_notes.cli.drafts import add_near, kept_on_failure
+from sealed_notes.cli.editor import Edited, chosen_editor, edit_text, read_stdin
+from sealed_notes.cli.terminal import say, show, show_exactly, show_json
+from sealed_notes.errors import InvalidInput, StaleWrite
+
+if TYPE_CHECKING:
+    from sealed_notes import Client, Note
+
+Title = Annotated[str | None, typer.Option("--title", "-t", metavar="TITLE", help="The note's title.")]
+
+_STATES = ("pinned", "starred", "archived", "trashed")
+
+
+def register(app: typer.Typer) -> None:
+    for command in (add, cat, edit, ls, search):
+        app.command(rich_help_panel="Notes")(command)
+
+
+def add(title: Title = None, folder: IntoFolder = None) -> None:
+    """Make a note from standard input, or in your editor, and print its id."""
+    with signed_in() as client:
+        folder = folder_or_top(folder)
+        folder_id = client.folder(folder).id if folder else None
+        edited = edit_text("") if sys.stdin.isatty() else Edited(read_stdin(), finished=True)
+        if not edited.body and not (title and edited.finished):
+            raise InvalidInput("There is no text, so no note was made.")
+        with kept_on_failure(client, title or "", edited.body, folder_id):
+            _check_finished(edited)
+            note = add_near(client, title or "", edited.body, folder_id)
+        show(note.id)
+
+
+def cat(note_id: NoteId) -> None:
+    """Print a note's body, exactly."""
+    with signed_in() as client:
+        show_exactly(client.get(note_id).body)
+
+
+def edit(
+    note_id: NoteId,
+    title: Title = None,
+    stdin: Annotated[bool, typer.Option("--stdin", help="Take standard input even if it is empty.")] = False,
+) -> None:
+    """Change a note in your editor, or from standard input.
+
+    With --title and nothing piped in, only the title changes.
+
+    If the note changes elsewhere meanwhile, yours is saved beside it as a copy.
+    """
+    with signed_in() as client:
+        note = client.get(note_id)
+        edited = _new_body(note, title_only=title is not None, stdin=stdin)
+        title = note.title if title is None else title
+        if (title, edited.body) == (note.title, note.body):
+            _check_finished(edited)
+            say("Nothing changed.")
+            return
+        with kept_on_failure(client, title, edited.body, note.folder_id):
+            _check_finished(edited)
+            _save(client, note, title, edited.body)
+
+
+def ls(
+    everything: Annotated[
+        bool, typer.Option("--all", "-a", help="Include archived and trashed notes.")
+    ] = False,
+    folder: OnlyFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """List notes: pinned first, then the most recently changed."""
+    with signed_in() as client:
+        notes = client.notes(folder=folder_or_top(folder))
+        _list(client, [note for note in notes if everything or not (note.archived or note.trashed)], as_json)
+
+
+def search(
+    words: Annotated[list[str], typer.Argument(metavar="WORD...", help="Case and accents do not matter.")],
+    everything: Annotated[bool, typer.Option("--all", "-a", help="Include trashed notes.")] = False,
+    folder: OnlyFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the notes whose title and body hold every word."""
+    with signed_in() as client:
+        _list(
+            client, client.search(" ".join(words), trashed=everything, folder=folder_or_top(folder)), as_json
+        )
+
+
+def _new_body(note: "Note", *, title_only: bool, stdin: bool) -> Edited:
+    piped = read_stdin() if stdin or not sys.stdin.isatty() else ""
+    if piped or stdin:
+        return Edited(piped, finished=True)
+    if title_only:
+        return Edited(note.body, finished=True)
+    # An empty pipe is more often a command that failed than a wish to erase the note.
+    if not sys.stdin.isatty() and not chosen_editor():
+        raise InvalidInput("Standard input is empty, so the note is unchanged. To empty it, add --stdin.")
+    return edit_text(note.body)
+
+
+def _check_finished(edited: Edited) -> None:
+    if not edited.finished:
+        raise InvalidInput("The editor ended with an error, so nothing was saved.")
+
+
+def _save(client: "Client", note: "Note", title: str, body: str) -> None:
+    try:
+        client.update(note, title=title, body=body)
+    except StaleWrite:
+        time = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M")
+        copy = add_near(client, f"{title or 'Untitled'} (conflicting copy {time})", body, note.folder_id)
+        say(
+            f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”."
+        )
+        show(copy.id)
+
+
+def _list(client: "Client", notes: Sequence["Note"], as_json: bool) -> None:
+    paths: dict[str | None, str] = {folder.id: "/".join(folder.path) for folder in client.folders()}
+    if as_json:
+        show_json([_summary(note, paths.get(note.folder_id)) for note in notes])
+        return
+    if not notes:
+        say("No notes.")
+    width = _id_width(len(notes))
+    for note in notes:
+        remarks = [f"in {paths[note.folder_id]}"] if note.folder_id in paths else []
+        remarks += [state for state in _STATES if getattr(note, state)]
+        ending = f"  ({', '.join(remarks)})" if remarks else ""
+        show(f"{note.id[:width]}  {_day(note.modified)}  {note.title or 'Untitled'}{ending}")
+
+
+def _id_width(count: int) -> int:
+    """People get a start that is all but sure to be unique; a script gets the whole id."""
+    return (8 if count < 1000 else 12) if sys.stdout.isatty() else 32
+
+
+def _day(time: datetime) -> str:
+    try:
+        return time.astimezone().date().isoformat()
+    except (OverflowError, ValueError, OSError):
+        return time.date().isoformat()
+
+
+def _summary(note: "Note", folder: str | None) -> dict[str, object]:
+    return {
+        "id": note.id,
+        "title": note.title,
+        **{state: getattr(note, state) for state in _STATES},
+        "folder": folder,
+        "tags": note.tags,
+        "created": note.created.isoformat(timespec="milliseconds"),
+        "modified": note.modified.isoformat(timespec="milliseconds"),
+    }

@@ -1,0 +1,59 @@
+"""rm, untrash, move and the flags."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sealed_notes.cli.common import NoteIds, folder_or_top, signed_in
+
+if TYPE_CHECKING:
+    from sealed_notes.protocol.items import Flag
+
+_FLAG_COMMANDS: tuple[tuple[str, "Flag", bool, str], ...] = (
+    ("pin", "pinned", True, "Keep notes at the top of the list."),
+    ("unpin", "pinned", False, "Unpin notes."),
+    ("star", "starred", True, "Star notes."),
+    ("unstar", "starred", False, "Take notes' stars away."),
+    ("archive", "archived", True, "Hide notes from the list. Search still finds them."),
+    ("unarchive", "archived", False, "Bring notes back from the archive."),
+)
+
+
+def register(app: typer.Typer) -> None:
+    for command in (rm, untrash, move):
+        app.command(rich_help_panel="Organise")(command)
+    for name, flag, value, summary in _FLAG_COMMANDS:
+        app.command(name, help=summary, rich_help_panel="Organise")(_flag_command(flag, value))
+
+
+def rm(
+    note_ids: NoteIds,
+    forever: Annotated[bool, typer.Option("--forever", help="Delete for good. There is no undo.")] = False,
+) -> None:
+    """Move notes to the trash."""
+    with signed_in() as client:
+        (client.delete if forever else client.trash)(*note_ids)
+
+
+def untrash(note_ids: NoteIds) -> None:
+    """Restore notes from the trash."""
+    with signed_in() as client:
+        client.untrash(*note_ids)
+
+
+def move(
+    note_ids: NoteIds,
+    to: Annotated[str, typer.Option("--to", metavar="FOLDER", help="A folder, or / for the top level.")],
+) -> None:
+    """Move notes to a folder."""
+    with signed_in() as client:
+        client.move(*note_ids, to=folder_or_top(to))
+
+
+def _flag_command(flag: "Flag", value: bool) -> Callable[[list[str]], None]:
+    def command(note_ids: NoteIds) -> None:
+        with signed_in() as client:
+            client.set_flag(*note_ids, flag=flag, value=value)
+
+    return command

@@ -1,0 +1,1 @@
+"""The Python client. Internal: import its public names from `sealed_notes`."""

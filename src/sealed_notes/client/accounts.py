@@ -1,0 +1,118 @@
+"""Protocol 4.1 to 4.3: register, sign in and recover."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import httpx
+from pydantic import TypeAdapter, ValidationError
+
+from sealed_notes.client.address import invite_token
+from sealed_notes.client.crypto.boxes import new_id, new_key
+from sealed_notes.client.crypto.key_set import create_key_set
+from sealed_notes.client.crypto.password import (
+    create_password_credential,
+    derive_password_keys,
+    open_password_envelope,
+    read_kdf,
+)
+from sealed_notes.client.crypto.recovery import (
+    create_recovery_credential,
+    new_recovery_code,
+    open_recovery_envelope,
+    read_recovery_code,
+    recovery_verifier,
+)
+from sealed_notes.client.passwords import check_new_password
+from sealed_notes.client.transport import Transport, cookies_after, decode, parse
+from sealed_notes.errors import DecryptionFailed, InvalidInput, Refused, WrongCredentials
+from sealed_notes.protocol.accounts import (
+    Login,
+    LoginResult,
+    Prelogin,
+    RecoveryMaterial,
+    RecoveryReset,
+    Registration,
+    ServerConfig,
+    Session,
+    Username,
+)
+
+SaveCode = Callable[[str], object]
+"""Is given a new recovery code before the server hears of it. Raising calls the change off."""
+
+
+@dataclass(frozen=True, repr=False)
+class SignedIn:
+    session: Session
+    master_key: bytes
+    cookies: dict[str, str]
+
+
+def register(
+    transport: Transport, username: str, password: str, invite: str | None, save_code: SaveCode
+) -> SignedIn:
+    _check_username(username)
+    check_new_password(password, username)
+    token = invite_token(invite) if invite else None
+    check_admission(transport, token)
+    account_id, master_key, code = new_id(), new_key(), new_recovery_code()
+    registration = Registration(
+        username=username,
+        invite=token,
+        account_id=account_id,
+        password=create_password_credential(password, account_id, master_key),
+        recovery=create_recovery_credential(code, account_id, master_key),
+        key_set=create_key_set(master_key, account_id, 1),
+    )
+    save_code(code)
+    return _signed_in(transport.send("POST", "/api/auth/register", registration), master_key)
+
+
+def check_admission(transport: Transport, token: str | None) -> None:
+    """Spares the user from saving a recovery code for an account that cannot come to be."""
+    mode = parse(transport.send("GET", "/api/config"), ServerConfig).registration
+    if mode == "closed":
+        raise Refused("This server takes no new accounts.", "registration_closed")
+    if mode in ("invite", "setup_link") and not token:
+        raise Refused("This server needs an invite. Ask its operator for a link.", "invite_needed")
+
+
+def login(transport: Transport, username: str, password: str) -> SignedIn:
+    _check_username(username)
+    kdf = read_kdf(decode(transport.send("POST", "/api/auth/prelogin", Prelogin(username=username))))
+    keys = derive_password_keys(password, kdf)
+    reply = transport.send("POST", "/api/auth/login", Login(username=username, auth_key=keys.auth_key))
+    session = parse(reply, LoginResult).session
+    return _signed_in(reply, open_password_envelope(keys, session.account_id, session.envelope))
+
+
+def recover(transport: Transport, username: str, code: str, password: str, save_code: SaveCode) -> SignedIn:
+    _check_username(username)
+    read_recovery_code(code)
+    check_new_password(password, username)
+    reply = transport.send("GET", "/api/auth/recovery/material", query={"username": username})
+    material = parse(reply, RecoveryMaterial)
+    try:
+        master_key = open_recovery_envelope(code, material.account_id, material.envelope)
+    except DecryptionFailed:
+        raise WrongCredentials("That recovery code does not go with that username.") from None
+    new_code = new_recovery_code()
+    reset = RecoveryReset(
+        username=username,
+        verifier=recovery_verifier(code, master_key),
+        password=create_password_credential(password, material.account_id, master_key),
+        recovery=create_recovery_credential(new_code, material.account_id, master_key),
+    )
+    save_code(new_code)
+    return _signed_in(transport.send("POST", "/api/auth/recovery/reset", reset), master_key)
+
+
+def _signed_in(reply: httpx.Response, master_key: bytes) -> SignedIn:
+    return SignedIn(parse(reply, LoginResult).session, master_key, cookies_after(reply, {}))
+
+
+def _check_username(username: str) -> None:
+    try:
+        TypeAdapter(Username).validate_python(username)
+    except ValidationError:
+        raise InvalidInput("A username has 1 to 64 characters.") from None

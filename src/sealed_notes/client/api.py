@@ -1,0 +1,120 @@
+"""The routes of a signed-in client, with token refresh."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any
+
+import httpx
+from pydantic import Field
+
+from sealed_notes.client.logins import LoginStore, SavedLogin
+from sealed_notes.client.transport import (
+    ACCESS_COOKIE,
+    REFRESH_COOKIE,
+    REFRESH_PATH,
+    NoReply,
+    Transport,
+    cookies_after,
+    decode,
+    login_ended,
+    parse,
+)
+from sealed_notes.errors import ConnectionFailed, NotSignedIn, Refused
+from sealed_notes.protocol.accounts import ServerConfig, Session
+from sealed_notes.protocol.fields import Counter, Model
+from sealed_notes.protocol.items import Flag, Move, SetFlag, WriteBatch, WriteResult
+from sealed_notes.protocol.limits import BATCH_ITEMS, Limits
+
+
+class Page(Model):
+    """A sync page whose rows are still unchecked, so that one bad row does not cost the others."""
+
+    rows: list[Any]
+    cursor: Annotated[int, Field(ge=0, lt=2**63)]
+    more: bool
+    key_version: Counter
+    revision_total: int
+
+
+class Api:
+    def __init__(self, transport: Transport, store: LoginStore, login: SavedLogin) -> None:
+        self._transport = transport
+        self._store = store
+        self.login = login
+
+    def close(self) -> None:
+        self._transport.close()
+
+    @cached_property
+    def limits(self) -> Limits:
+        return parse(self._transport.send("GET", "/api/config"), ServerConfig).limits
+
+    def session(self) -> Session:
+        return parse(self._call("GET", "/api/auth/session"), Session)
+
+    def page(self, after: int, have: int) -> Page:
+        return parse(self._call("GET", "/api/sync", query={"after": after, "have": have}), Page)
+
+    def item(self, item_id: str) -> Any:
+        return decode(self._call("GET", f"/api/items/{item_id}"))
+
+    def write(self, batch: WriteBatch) -> list[str]:
+        """Returns the ids that were stale."""
+        try:
+            reply = self._call("POST", "/api/items", batch)
+        except NoReply:  # Protocol 4.5: repeating a stored write changes nothing.
+            reply = self._call("POST", "/api/items", batch)
+        return parse(reply, WriteResult).stale
+
+    def move(self, ids: list[str], parent_id: str | None) -> None:
+        for part in _batches(ids):
+            self._call("POST", "/api/items/move", Move(ids=part, parent_id=parent_id))
+
+    def set_flag(self, ids: list[str], flag: Flag, value: bool) -> None:
+        for part in _batches(ids):
+            self._call("POST", "/api/notes/flags", SetFlag(ids=part, flag=flag, value=value))
+
+    def logout(self) -> None:
+        self._call("POST", "/api/auth/logout")
+
+    def _call(
+        self, method: str, path: str, body: Model | None = None, query: Mapping[str, int] | None = None
+    ) -> httpx.Response:
+        # Two renewals, as the tokens that another command left behind may have expired as well.
+        for _ in range(2):
+            try:
+                return self._transport.send(method, path, body, query=query, cookies=self.login.cookies)
+            except NotSignedIn:
+                self._renew()
+        return self._transport.send(method, path, body, query=query, cookies=self.login.cookies)
+
+    def _renew(self) -> None:
+        """Protocol 4.2: a refresh token that comes twice ends its login."""
+        with self._store.lock():
+            saved = self._store.read()
+            # A login to another account may have replaced ours. Its tokens are not for this server.
+            if saved is None or saved.account != self.login.account:
+                raise login_ended()
+            if saved.cookies.get(ACCESS_COOKIE) == self.login.cookies.get(ACCESS_COOKIE):
+                saved = self._refresh(saved)
+            self.login = saved
+
+    def _refresh(self, saved: SavedLogin) -> SavedLogin:
+        if REFRESH_COOKIE not in saved.cookies:
+            raise login_ended()
+        # The token leaves the file first, so that neither a crash nor a lost reply leads to a replay.
+        others = {name: value for name, value in saved.cookies.items() if name != REFRESH_COOKIE}
+        self._store.write(saved.with_cookies(others))
+        try:
+            reply = self._transport.send("POST", REFRESH_PATH, cookies=saved.cookies)
+        except (ConnectionFailed, Refused) as error:
+            if not isinstance(error, NoReply):  # The server is down or busy, and the token unspent.
+                self._store.write(saved)
+            raise
+        renewed = saved.with_cookies(cookies_after(reply, others))
+        self._store.write(renewed)
+        return renewed
+
+
+def _batches(ids: list[str]) -> list[list[str]]:
+    return [ids[start : start + BATCH_ITEMS] for start in range(0, len(ids), BATCH_ITEMS)]

@@ -1,0 +1,104 @@
+"""Starts, resumes and ends the login that a device holds."""
+
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from sealed_notes.client.accounts import SignedIn
+from sealed_notes.client.api import Api
+from sealed_notes.client.cache import Cache
+from sealed_notes.client.crypto.device import open_stored_key, seal_stored_key
+from sealed_notes.client.crypto.writers import new_writer
+from sealed_notes.client.home import StrPath, client_folder, make_private
+from sealed_notes.client.logins import LoginStore, SavedLogin
+from sealed_notes.client.transport import Transport
+from sealed_notes.client.vault import Vault
+from sealed_notes.errors import NotesError, NotSignedIn, StorageFailed, WouldLoseText
+from sealed_notes.protocol.clock import system_clock
+
+
+def start(
+    server: str, ca_file: StrPath | None, home: StrPath | None, sign_in: Callable[[Transport], SignedIn]
+) -> tuple[Vault, LoginStore]:
+    store = LoginStore(None if home is None else client_folder(home))
+    with ExitStack() as on_failure:
+        transport = Transport(server, None if ca_file is None else str(Path(ca_file).expanduser().absolute()))
+        on_failure.callback(transport.close)
+        if store.folder:
+            make_private(store.folder)
+        signed_in = sign_in(transport)
+        session = signed_in.session
+        login = SavedLogin(
+            server=transport.origin,
+            ca_file=transport.ca_file,
+            username=session.username,
+            account_id=session.account_id,
+            writer=new_writer(),
+            stored_key=seal_stored_key(session.login_secret, session.account_id, signed_in.master_key),
+            cookies=signed_in.cookies,
+        )
+        cache = on_failure.enter_context(closing(Cache(store.folder, *login.account)))
+        vault = Vault(
+            Api(transport, store, login), cache, signed_in.master_key, session.key_set, system_clock
+        )
+        with suppress(NotesError):  # The login that this one replaces may be over, or its server gone.
+            _end_on_server(store)
+        with store.lock():
+            store.write(login)
+        on_failure.pop_all()
+    return vault, store
+
+
+def resume(home: StrPath) -> tuple[Vault, LoginStore]:
+    store = LoginStore(client_folder(home))
+    login = store.read()
+    if login is None:
+        raise NotSignedIn("You are not signed in. Start with `notes login USER --server URL`.")
+    with ExitStack() as on_failure:
+        api = on_failure.enter_context(closing(_connect(store, login)))
+        session = api.session()
+        master_key = open_stored_key(session.login_secret, login.account_id, api.login.stored_key)
+        cache = on_failure.enter_context(closing(Cache(store.folder, *login.account)))
+        vault = Vault(api, cache, master_key, session.key_set, system_clock)
+        on_failure.pop_all()
+    return vault, store
+
+
+def end(store: LoginStore, *, force: bool) -> bool:
+    """Needs no key and no server, so it works when nothing else does. Says if the server was told."""
+    login = store.read()
+    if login is None:
+        raise NotSignedIn("You are not signed in.")
+    with closing(Cache(store.folder, *login.account)) as cache:
+        if not force:
+            check_nothing_unsent(cache)
+        told = True
+        try:
+            _end_on_server(store)
+        except StorageFailed:
+            raise
+        except NotesError:
+            told = False
+        with store.lock():
+            store.clear()
+        cache.remove()
+    return told
+
+
+def check_nothing_unsent(cache: Cache) -> None:
+    copies = [entry for entry in cache.with_problem() if entry.kind == "note" and entry.content]
+    if count := len(cache.drafts()) + len(copies):
+        raise WouldLoseText(
+            f"Signing out would delete text that the server does not have (drafts and notes: {count}). "
+            "See `notes drafts` and `notes sync`, or use --force."
+        )
+
+
+def _end_on_server(store: LoginStore) -> None:
+    if login := store.read():
+        with closing(_connect(store, login)) as api, suppress(NotSignedIn):
+            api.logout()
+
+
+def _connect(store: LoginStore, login: SavedLogin) -> Api:
+    return Api(Transport(login.server, login.ca_file), store, login)

@@ -1,0 +1,37 @@
+"""Text that the server does not have, kept as local records (protocol 2.4)."""
+
+from sealed_notes.client.cache import Cache
+from sealed_notes.client.crypto.boxes import derive
+from sealed_notes.client.crypto.device import open_record, seal_record
+from sealed_notes.client.crypto.documents import to_padded_json
+from sealed_notes.client.models import Draft, to_datetime
+from sealed_notes.protocol.clock import Clock
+
+_FORMAT = 1
+
+
+class Drafts:
+    def __init__(self, cache: Cache, account_id: str, master_key: bytes, clock: Clock) -> None:
+        self._cache = cache
+        self._owner = (master_key, account_id)
+        self._clock = clock
+
+    def keep(self, title: str, body: str, folder_id: str | None) -> str:
+        # The same text gets the same id, so it is kept once. The key stops the id from confirming a guess.
+        draft_id = derive(self._owner[0], "draft-id", salt=to_padded_json([title, body]))[:16].hex()
+        record = {"format": _FORMAT, "title": title, "body": body, "folder": folder_id, "time": self._clock()}
+        self._cache.put_draft(draft_id, seal_record(*self._owner, f"draft/{draft_id}", record))
+        return draft_id
+
+    def all(self) -> list[Draft]:
+        return [self._open(draft_id, sealed) for draft_id, sealed in self._cache.drafts().items()]
+
+    def _open(self, draft_id: str, sealed: bytes) -> Draft:
+        record = open_record(*self._owner, f"draft/{draft_id}", sealed)
+        return Draft(
+            id=draft_id,
+            title=record["title"],
+            body=record["body"],
+            folder_id=record["folder"],
+            created=to_datetime(record["time"]),
+        )

@@ -1,0 +1,22 @@
+"""File names that are safe on Windows, macOS and Linux."""
+
+import re
+import unicodedata
+
+# Besides what file systems refuse: controls, marks that reverse the text, and halves of surrogate pairs.
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+_LONGEST_BYTES = 120  # Well under 255, to leave room for a number, a suffix and Windows' short paths.
+
+
+def safe_name(title: str) -> str:
+    name = _FORBIDDEN.sub("_", " ".join(unicodedata.normalize("NFC", title).split()))
+    name = name.encode()[:_LONGEST_BYTES].decode(errors="ignore").rstrip(". ")
+    # A leading dot would hide the file, from people and from the next import.
+    if name.startswith(".") or name == "__MACOSX" or _DEVICE.match(name):
+        name = f"_{name}"
+    return name or "Untitled"
+
+
+def numbered(name: str, number: int, suffix: str = "") -> str:
+    return f"{name}{suffix}" if number == 1 else f"{name} ({number}){suffix}"

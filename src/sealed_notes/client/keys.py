@@ -1,0 +1,51 @@
+"""An account's keys as one device knows them."""
+
+from sealed_notes.client.cache import Cache, Entry
+from sealed_notes.client.crypto.documents import Document
+from sealed_notes.client.crypto.items import open_item, rewrap
+from sealed_notes.client.crypto.key_set import Keyring, open_key_set
+from sealed_notes.errors import DecryptionFailed, RolledBack
+from sealed_notes.protocol.accounts import KeySet
+
+
+class Keys:
+    """The current key version, and earlier ones for copies that the server could not replace."""
+
+    current: Keyring
+
+    def __init__(self, cache: Cache, account_id: str, master_key: bytes, key_set: KeySet) -> None:
+        self._cache = cache
+        self._account_id = account_id
+        self._master_key = master_key
+        self._opened: dict[int, Keyring] = {}
+        self.adopt(key_set)
+
+    def adopt(self, key_set: KeySet) -> None:
+        keyring = open_key_set(self._master_key, self._account_id, key_set)
+        known = self._cache.key_sets()
+        if key_set.version < max(known, default=0):
+            raise RolledBack(
+                f"The server offers key version {key_set.version}, but this device has seen {max(known)}. "
+                "If it was restored from a backup, sign out and in again."
+            )
+        if key_set.version not in known:
+            self._cache.put_key_set(key_set.version, key_set.model_dump_json())
+        self.current = self._opened[key_set.version] = keyring
+
+    def open(self, entry: Entry) -> Document:
+        keyring = self.current if entry.kind == "tombstone" else self._of_version(entry.key_version)
+        return open_item(keyring, entry.slot, entry.sealed)
+
+    def current_wrapping(self, entry: Entry) -> bytes | None:
+        if entry.wrapped_key is None or entry.key_version == self.current.version:
+            return entry.wrapped_key
+        return rewrap(self._of_version(entry.key_version), self.current, entry.id, entry.wrapped_key)
+
+    def _of_version(self, version: int) -> Keyring:
+        if version not in self._opened:
+            stored = self._cache.key_sets().get(version)
+            if stored is None:
+                raise DecryptionFailed(f"There is no key of version {version}.")
+            key_set = KeySet.model_validate_json(stored)
+            self._opened[version] = open_key_set(self._master_key, self._account_id, key_set)
+        return self._opened[version]

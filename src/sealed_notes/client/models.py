@@ -1,0 +1,85 @@
+"""The values that `Client` returns. Each is a snapshot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Literal
+
+Progress = Callable[[int, int | None], object]
+"""Is told how many items are done, and of how many if that is known."""
+
+ProblemKind = Literal["damaged", "unsupported", "older", "missing"]
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Note:
+    id: str
+    title: str
+    body: str = field(repr=False)
+    tags: tuple[str, ...]
+    folder_id: str | None
+    created: datetime
+    modified: datetime
+    pinned: bool
+    starred: bool
+    archived: bool
+    trashed: bool
+    revision: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folder:
+    id: str
+    name: str
+    parent_id: str | None
+    path: tuple[str, ...]
+    """The names from the top level down to this folder."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """Text that only this device holds, encrypted, because the server does not have it."""
+
+    id: str
+    title: str
+    body: str = field(repr=False)
+    folder_id: str | None
+    created: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """An item whose copy on the server was not accepted."""
+
+    id: str
+    kind: ProblemKind
+    has_copy: bool
+    """Whether this device still holds, and shows, the last good copy."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Skipped:
+    path: Path
+    reason: str
+    failed: bool
+    """True for a note that was left behind; false for something that is no note, such as a picture."""
+
+
+@dataclass(kw_only=True)
+class Report:
+    """The outcome of an import or an export."""
+
+    notes: int = 0
+    skipped: list[Skipped] = field(default_factory=list)
+    renamed: list[Path] = field(default_factory=list)
+    """Exported files that got a number, because another file was there under their name."""
+
+
+def to_datetime(milliseconds: int) -> datetime:
+    try:
+        return _EPOCH + timedelta(milliseconds=milliseconds)
+    except OverflowError:
+        return _EPOCH

@@ -1,0 +1,155 @@
+"""HTTP to one server: TLS, cookies and error replies."""
+
+import ssl
+from collections.abc import Mapping
+from http.cookies import CookieError, SimpleCookie
+from typing import Any, TypeVar
+
+import httpx
+import msgpack
+from pydantic import ValidationError
+
+from sealed_notes.client.address import is_loopback, server_origin
+from sealed_notes.errors import ConnectionFailed, InvalidInput, NotSignedIn, Refused, WrongCredentials
+from sealed_notes.protocol.accounts import Problem
+from sealed_notes.protocol.fields import Model
+from sealed_notes.protocol.items import MSGPACK, WriteBatch
+
+ACCESS_COOKIE = "notes_access"
+REFRESH_COOKIE = "notes_refresh"
+CSRF_COOKIE = "notes_csrf"
+REFRESH_PATH = "/api/auth/refresh"
+
+M = TypeVar("M", bound=Model)
+
+
+class NotSent(ConnectionFailed):
+    """No connection was made, so the server has not seen the request."""
+
+
+class NoReply(ConnectionFailed):
+    """The server may or may not have acted on the request."""
+
+
+class Transport:
+    def __init__(self, server: str, ca_file: str | None = None) -> None:
+        self.origin = server_origin(server)
+        self.ca_file = ca_file
+        url = httpx.URL(self.origin)
+        self._http = httpx.Client(
+            verify=_trusted(ca_file, url.scheme),
+            follow_redirects=False,
+            # A proxy from the environment must not carry off loopback's plain HTTP.
+            trust_env=not is_loopback(url.host),
+            timeout=httpx.Timeout(120, connect=15),
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def send(
+        self,
+        method: str,
+        path: str,
+        body: Model | None = None,
+        *,
+        query: Mapping[str, str | int] | None = None,
+        cookies: Mapping[str, str] | None = None,
+    ) -> httpx.Response:
+        """Returns a successful reply, or raises the error that a failed one names."""
+        headers = {"Origin": self.origin, **_cookie_headers(path, cookies or {})}
+        content = None
+        if isinstance(body, WriteBatch):
+            headers["Content-Type"], content = MSGPACK, msgpack.packb(body.model_dump())
+        elif body is not None:
+            headers["Content-Type"], content = "application/json", body.model_dump_json().encode()
+        try:
+            reply = self._http.request(
+                method, self.origin + path, params=query, headers=headers, content=content
+            )
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+            hint = " For a private CA, give --ca-file or set SSL_CERT_FILE." if untrusted else ""
+            raise NotSent(f"Cannot reach {self.origin}: {error}.{hint}") from error
+        except httpx.RequestError as error:
+            raise NoReply(f"The connection to {self.origin} broke: {error}") from error
+        finally:
+            self._http.cookies.clear()
+        if not reply.is_success:
+            raise self._failure(reply)
+        return reply
+
+    def _failure(self, reply: httpx.Response) -> Exception:
+        if 300 <= reply.status_code < 400:
+            target = reply.headers.get("Location", "another address")
+            return ConnectionFailed(f"{self.origin} redirects to {target}. Give the server's own address.")
+        try:
+            problem = Problem.model_validate_json(reply.content)
+        except ValidationError:
+            return ConnectionFailed(
+                f"{self.origin} answered with HTTP {reply.status_code}. Is Sealed Notes running there?"
+            )
+        if problem.error == "not_signed_in":
+            return login_ended()
+        if problem.error == "wrong_credentials":
+            return WrongCredentials(problem.message)
+        return Refused(problem.message, problem.error)
+
+
+def login_ended() -> NotSignedIn:
+    return NotSignedIn("Your login has ended. Sign in again with `notes login`.")
+
+
+def decode(reply: httpx.Response) -> Any:
+    try:
+        if reply.headers.get("Content-Type", "").startswith(MSGPACK):
+            return msgpack.unpackb(reply.content)
+        return reply.json()
+    except (ValueError, RecursionError):
+        raise _not_our_protocol(reply) from None
+
+
+def parse(reply: httpx.Response, model: type[M]) -> M:
+    try:
+        return model.model_validate(decode(reply))
+    except ValidationError:
+        raise _not_our_protocol(reply) from None
+
+
+def cookies_after(reply: httpx.Response, before: Mapping[str, str]) -> dict[str, str]:
+    """Keeps our cookies by name. A cookie jar would withhold Secure ones from http://localhost."""
+    cookies = dict(before)
+    for header in reply.headers.get_list("Set-Cookie"):
+        try:
+            cookies |= {name: morsel.value for name, morsel in SimpleCookie(header).items()}
+        except CookieError:
+            continue
+    return {name: value for name, value in cookies.items() if name.startswith("notes_") and _is_token(value)}
+
+
+def _is_token(value: str) -> bool:
+    return bool(value) and value.isascii() and value.isprintable()
+
+
+def _cookie_headers(path: str, cookies: Mapping[str, str]) -> dict[str, str]:
+    sent = [
+        f"{name}={value}" for name, value in cookies.items() if name != REFRESH_COOKIE or path == REFRESH_PATH
+    ]
+    headers = {"Cookie": "; ".join(sent)} if sent else {}
+    if CSRF_COOKIE in cookies:
+        headers["X-CSRF-Token"] = cookies[CSRF_COOKIE]
+    return headers
+
+
+def _trusted(ca_file: str | None, scheme: str) -> ssl.SSLContext:
+    if scheme == "http":
+        return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Never used; spares loading the public roots.
+    try:
+        # Without a file, httpx takes SSL_CERT_FILE, or else the public roots.
+        return ssl.create_default_context(cafile=ca_file) if ca_file else httpx.create_ssl_context()
+    except OSError as error:
+        raise InvalidInput(f"Cannot read certificates from {ca_file or 'SSL_CERT_FILE'}: {error}") from error
+
+
+def _not_our_protocol(reply: httpx.Response) -> ConnectionFailed:
+    return ConnectionFailed(f"The answer to {reply.request.url.path} is not that of a Sealed Notes server.")

@@ -1,0 +1,122 @@
+"""Protocol 4.5: seals changes and sends them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sealed_notes.client.api import Api
+from sealed_notes.client.cache import Cache, Entry
+from sealed_notes.client.crypto.documents import Document, padded_length, to_padded_json
+from sealed_notes.client.crypto.items import Slot, seal_item
+from sealed_notes.client.crypto.writers import stamp
+from sealed_notes.client.keys import Keys
+from sealed_notes.errors import IntegrityError, Refused, StaleWrite, UnsupportedVersion
+from sealed_notes.protocol.clock import Clock
+from sealed_notes.protocol.fields import BOX_OVERHEAD
+from sealed_notes.protocol.items import Kind, Write, WriteBatch
+from sealed_notes.protocol.limits import BATCH_ITEMS, MIB
+
+_BATCH_BYTES = 4 * MIB
+_WRITE_OVERHEAD = 512  # More than a write's other fields and its writer's stamp take.
+
+
+class Change(NamedTuple):
+    id: str
+    kind: Kind
+    document: Document
+    base: Entry | None = None
+    parent_id: str | None = None
+
+
+class Writer:
+    def __init__(self, api: Api, cache: Cache, keys: Keys, name: str, clock: Clock) -> None:
+        self._api = api
+        self._cache = cache
+        self._keys = keys
+        self._name = name
+        self._clock = clock
+
+    def save(self, changes: Sequence[Change]) -> None:
+        """Stores what it can, and raises `StaleWrite` if that is not all."""
+        stale = [item_id for batch in self.batches(changes) for item_id in self.send(batch)]
+        if stale:
+            raise StaleWrite(f"Changed elsewhere in the meantime, and not overwritten: {', '.join(stale)}.")
+
+    def check_size(self, document: Document) -> int:
+        """Returns a bound on the bytes that saving takes, or refuses before anything is uploaded."""
+        limit = self._api.limits.note_bytes
+        size = len(to_padded_json(document))
+        if size > limit:
+            raise too_large(limit)
+        return padded_length(size + _WRITE_OVERHEAD) + BOX_OVERHEAD + _WRITE_OVERHEAD
+
+    def batches(self, changes: Sequence[Change]) -> Iterator[list[Change]]:
+        batch: list[Change] = []
+        total = 0
+        for change in changes:
+            size = self.check_size(change.document)
+            full = len(batch) == BATCH_ITEMS or total + size > min(
+                _BATCH_BYTES, self._api.limits.request_bytes
+            )
+            if batch and full:
+                yield batch
+                batch, total = [], 0
+            batch.append(change)
+            total += size
+        if batch:
+            yield batch
+
+    def send(self, batch: Sequence[Change]) -> list[str]:
+        """Returns the ids that were stale."""
+        with self._cache.lock():
+            try:
+                return self._send(batch)
+            except Refused as refusal:
+                if refusal.code != "key_version_mismatch":
+                    raise
+            self._keys.adopt(self._api.session().key_set)
+            return self._send(batch)
+
+    def _send(self, batch: Sequence[Change]) -> list[str]:
+        version = self._keys.current.version
+        writes = [self._seal(change) for change in batch]
+        stale = self._api.write(WriteBatch(key_version=version, writes=writes))
+        with self._cache.transaction():
+            for write in writes:
+                if write.id not in stale:
+                    self._cache.put(_stored(write, version))
+        return stale
+
+    def _seal(self, change: Change) -> Write:
+        base = change.base
+        if base and base.problem == "unsupported" and change.kind != "tombstone":
+            raise UnsupportedVersion(f"{base.id} was saved by a newer Sealed Notes. Upgrade to change it.")
+        # Above both, so that neither the server nor another device takes it for an old one.
+        revision = max(base.revision, base.server_revision) + 1 if base else 1
+        if revision >= 2**31:
+            raise IntegrityError(f"The server claims an impossible revision of {change.id}.")
+        document = change.document | {"writers": stamp(change.document["writers"], self._name, self._clock())}
+        wrapped_key = self._keys.current_wrapping(base) if base else None
+        sealed = seal_item(self._keys.current, Slot(change.id, change.kind, revision), document, wrapped_key)
+        return Write(
+            id=change.id,
+            kind=change.kind,
+            base_revision=base.server_revision if base else 0,
+            revision=revision,
+            wrapped_key=sealed.wrapped_key,
+            content=sealed.content,
+            parent_id=base.parent_id if base else change.parent_id,
+            flags=base.flags if base else 0,
+        )
+
+
+def too_large(limit: int) -> Refused:
+    return Refused(f"The note is larger than this server's limit of {limit:,} bytes.", "note_too_large")
+
+
+def _stored(write: Write, key_version: int) -> Entry:
+    return Entry(
+        **write.model_dump(exclude={"base_revision"}),
+        server_revision=write.revision,
+        problem=None,
+        key_version=0 if write.kind == "tombstone" else key_version,
+    )
