@@ -1,0 +1,1 @@
+"""Registration, invites, sign-in and recovery."""

@@ -1,0 +1,116 @@
+"""SQL for users and invites."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, exists, select
+
+from sealed_notes.protocol.accounts import Kdf, PasswordCredential, RecoveryCredential, Registration, Role
+from sealed_notes.server.accounts.usernames import display_form, is_possible, lookup_key
+from sealed_notes.server.db.tables import invites, users
+from sealed_notes.server.tokens import digest
+
+
+@dataclass(frozen=True, repr=False)
+class User:
+    id: int
+    account_id: str
+    username: str
+    role: Role
+    kdf_memory_kib: int
+    kdf_iterations: int
+    kdf_salt: bytes
+    auth_hash: str
+    password_envelope: bytes
+    recovery_hash: bytes
+    recovery_envelope: bytes
+
+    @property
+    def kdf(self) -> Kdf:
+        return Kdf(
+            algorithm="argon2id",
+            memory_kib=self.kdf_memory_kib,
+            iterations=self.kdf_iterations,
+            parallelism=1,
+            salt=self.kdf_salt,
+        )
+
+
+_USER_COLUMNS = [users.c[field.name] for field in fields(User)]
+
+
+def find_user(conn: Connection, username: str) -> User | None:
+    key = lookup_key(username)
+    # PostgreSQL fails on a NUL, where it should find nothing.
+    return _find(conn, users.c.username_key == key) if is_possible(key) else None
+
+
+def get_user(conn: Connection, user_id: int, *, lock: bool = False) -> User | None:
+    return _find(conn, users.c.id == user_id, lock=lock)
+
+
+def _find(conn: Connection, condition: ColumnElement[bool], *, lock: bool = False) -> User | None:
+    query = select(*_USER_COLUMNS).where(condition)
+    # The weaker FOR NO KEY UPDATE lets the user's notes be inserted meanwhile.
+    row = conn.execute(query.with_for_update(key_share=True) if lock else query).first()
+    return User(*row) if row else None
+
+
+def has_users(conn: Connection) -> bool:
+    return bool(conn.scalar(select(exists(users.select()))))
+
+
+def has_account_id(conn: Connection, account_id: str) -> bool:
+    return bool(conn.scalar(select(exists().where(users.c.account_id == account_id))))
+
+
+def add_user(conn: Connection, form: Registration, auth_hash: str, role: Role, now: int) -> User:
+    insert = users.insert().values(
+        account_id=form.account_id,
+        username=display_form(form.username),
+        username_key=lookup_key(form.username),
+        role=role,
+        created_at=now,
+        **_credentials(form.password, auth_hash, form.recovery),
+    )
+    return User(*conn.execute(insert.returning(*_USER_COLUMNS)).one())
+
+
+def replace_credentials(
+    conn: Connection, user_id: int, password: PasswordCredential, auth_hash: str, recovery: RecoveryCredential
+) -> User:
+    update = users.update().where(users.c.id == user_id).values(_credentials(password, auth_hash, recovery))
+    return User(*conn.execute(update.returning(*_USER_COLUMNS)).one())
+
+
+def _credentials(
+    password: PasswordCredential, auth_hash: str, recovery: RecoveryCredential
+) -> dict[str, Any]:
+    return {
+        "kdf_memory_kib": password.kdf.memory_kib,
+        "kdf_iterations": password.kdf.iterations,
+        "kdf_salt": password.kdf.salt,
+        "auth_hash": auth_hash,
+        "password_envelope": password.envelope,
+        "recovery_hash": digest(recovery.verifier),
+        "recovery_envelope": recovery.envelope,
+    }
+
+
+def add_invite(conn: Connection, token: str, now: int, expires_at: int, *, for_setup: bool) -> None:
+    conn.execute(invites.delete().where(invites.c.expires_at <= now))
+    conn.execute(
+        invites.insert().values(
+            token_hash=digest(token), for_setup=for_setup, created_at=now, expires_at=expires_at
+        )
+    )
+
+
+def has_invite(conn: Connection, token: str, now: int) -> bool:
+    valid = exists().where(invites.c.token_hash == digest(token), invites.c.expires_at > now)
+    return bool(conn.scalar(select(valid)))
+
+
+def spend_invite(conn: Connection, token: str | None) -> None:
+    """Setup links go too: once an account exists, one left in an old log must admit nobody."""
+    conn.execute(invites.delete().where(invites.c.for_setup | (invites.c.token_hash == digest(token or ""))))

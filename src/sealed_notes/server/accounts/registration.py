@@ -1,0 +1,75 @@
+"""Who may create an account, and creating it."""
+
+from importlib.metadata import version
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.accounts import Registration, Role, ServerConfig
+from sealed_notes.server.accounts import errors, queries, usernames
+from sealed_notes.server.accounts.queries import User
+from sealed_notes.server.accounts.sign_in import Admission, admit
+from sealed_notes.server.context import Context
+from sealed_notes.server.db.database import Lock, lock
+from sealed_notes.server.errors import InvalidRequest
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.vault.queries import create_vault
+
+VERSION = version("sealed-notes")
+
+
+def server_config(ctx: Context, visitor: Visitor) -> ServerConfig:
+    with ctx.db.read() as conn:
+        has_users = queries.has_users(conn)
+    return ServerConfig(
+        version=VERSION,
+        public_url=ctx.settings.public_url,
+        registration=(
+            ctx.settings.registration
+            if has_users
+            else "first_account"
+            if visitor.local_only
+            else "setup_link"
+        ),
+        limits=ctx.settings.limits,
+    )
+
+
+def register(ctx: Context, form: Registration, visitor: Visitor) -> Admission:
+    usernames.display_form(form.username)
+    if form.key_set.version != 1:
+        raise InvalidRequest("A new account's key set must have version 1.")
+    # Checked twice: first so that a refusal costs no hash, and again under the lock, where it counts.
+    with ctx.db.read() as conn:
+        _check(ctx, conn, form, visitor)
+    auth_hash = ctx.hasher.hash(form.password.auth_key)
+    with ctx.db.write() as conn:
+        lock(conn, Lock.ACCOUNTS)
+        role = _check(ctx, conn, form, visitor)
+        queries.spend_invite(conn, form.invite)
+        now = ctx.clock()
+        return admit(conn, create_account(conn, form, auth_hash, role, now), visitor, now)
+
+
+def create_account(conn: Connection, form: Registration, auth_hash: str, role: Role, now: int) -> User:
+    user = queries.add_user(conn, form, auth_hash, role, now)
+    create_vault(conn, user.id, form.key_set, now)
+    return user
+
+
+def _check(ctx: Context, conn: Connection, form: Registration, visitor: Visitor) -> Role:
+    """Returns the role that the account would get."""
+    first = not queries.has_users(conn)
+    if not first and ctx.settings.registration == "closed":
+        raise errors.RegistrationClosed
+    needs_link = not visitor.local_only if first else ctx.settings.registration == "invite"
+    if needs_link:
+        if not form.invite:
+            raise errors.SetupLinkNeeded if first else errors.InviteNeeded
+        if not queries.has_invite(conn, form.invite, ctx.clock()):
+            raise errors.InviteInvalid
+    # Only someone who may register learns which names exist.
+    if queries.find_user(conn, form.username):
+        raise errors.UsernameTaken
+    if queries.has_account_id(conn, form.account_id):
+        raise errors.AccountIdTaken
+    return "admin" if first else "user"

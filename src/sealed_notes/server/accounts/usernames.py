@@ -1,0 +1,23 @@
+"""A username is shown as it was first typed, and found however it is typed later."""
+
+import unicodedata
+
+from sealed_notes.server.errors import InvalidRequest
+
+
+def lookup_key(username: str) -> str:
+    # Case folding can undo the normal form, hence twice. Phone keyboards add a space after a word.
+    folded = unicodedata.normalize("NFKC", username).casefold()
+    return unicodedata.normalize("NFKC", folded).strip()
+
+
+def is_possible(key: str) -> bool:
+    return bool(key) and key.isprintable()
+
+
+def display_form(username: str) -> str:
+    """Checks a new username."""
+    shown = unicodedata.normalize("NFC", username).strip()
+    if not is_possible(lookup_key(shown)):
+        raise InvalidRequest("A username must not be blank, or hold control or invisible characters.")
+    return shown

@@ -1,0 +1,78 @@
+"""The routes and their OpenAPI document. Building them touches neither disk nor database."""
+
+from importlib.metadata import version
+from typing import Any, Literal
+
+from fastapi import APIRouter, FastAPI
+from pydantic import TypeAdapter
+
+from sealed_notes.protocol.accounts import Problem
+from sealed_notes.protocol.fields import Model
+from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
+from sealed_notes.server.accounts import routes as accounts
+from sealed_notes.server.http.problems import add_handlers
+from sealed_notes.server.logins import routes as logins
+from sealed_notes.server.vault import routes as vault
+
+PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult)
+
+health = APIRouter(tags=["server"])
+
+
+class Health(Model):
+    status: Literal["ok"]
+
+
+@health.head("/healthz", include_in_schema=False)
+@health.get("/healthz")
+async def healthz() -> Health:
+    """Says that the process is serving."""
+    return Health(status="ok")
+
+
+class Api(FastAPI):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            title="Sealed Notes",
+            version=version("sealed-notes"),
+            description="Every request but GET needs the server's own `Origin`, and `X-CSRF-Token` once "
+            "signed in. docs/protocol.md gives the exact bytes of everything that is sealed.",
+            openapi_url="/api/openapi.json",
+            docs_url=None,
+            redoc_url=None,
+            redirect_slashes=False,
+            separate_input_output_schemas=False,
+            generate_unique_id_function=lambda route: route.name,
+            responses={"default": {"model": Problem, "description": "An error"}},
+            # Telemetry would hand request details to any exporter that the environment names.
+            telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
+            **options,
+        )
+        add_handlers(self)
+        for router in (vault.router, accounts.router, logins.router, health):
+            self.include_router(router)
+
+    def openapi(self) -> dict[str, Any]:
+        document = super().openapi()
+        document["components"]["schemas"].update(_packed_schemas())
+        return document
+
+
+def _packed_schemas() -> dict[str, Any]:
+    _, schemas = TypeAdapter.json_schemas(
+        [(shape, "validation", TypeAdapter(shape)) for shape in PACKED_TYPES],
+        ref_template="#/components/schemas/{model}",
+    )
+    definitions: dict[str, Any] = _with_raw_bytes(schemas["$defs"])
+    return definitions
+
+
+def _with_raw_bytes(schema: Any) -> Any:
+    """MessagePack carries bytes as they are, where JSON has base64url."""
+    if isinstance(schema, list):
+        return [_with_raw_bytes(part) for part in schema]
+    if not isinstance(schema, dict):
+        return schema
+    if "contentEncoding" in schema:
+        return {"type": "string", "format": "binary"}
+    return {key: _with_raw_bytes(part) for key, part in schema.items()}

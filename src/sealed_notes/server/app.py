@@ -1,0 +1,46 @@
+"""Puts the routes, the guards, the page and the database together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from fastapi import FastAPI
+from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
+
+from sealed_notes.protocol.clock import Clock, system_clock
+from sealed_notes.server.api import Api
+from sealed_notes.server.context import open_context
+from sealed_notes.server.http.access_log import AccessLog
+from sealed_notes.server.http.body_limit import BodyLimit
+from sealed_notes.server.http.headers import SecurityHeaders
+from sealed_notes.server.http.origin import OriginCheck
+from sealed_notes.server.http.page import BUILT_PAGE, Page
+from sealed_notes.server.http.problems import CatchFaults
+from sealed_notes.server.settings import Settings
+
+
+def create_app(settings: Settings, clock: Clock = system_clock, page: Path = BUILT_PAGE) -> FastAPI:
+    """Opens and migrates the database now, and closes it when the app shuts down."""
+    context = open_context(settings, clock)
+
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        yield
+        context.db.close()
+
+    proxies = [str(network) for network in settings.trusted_proxies]
+    outermost_first = [
+        Middleware(ProxyHeadersMiddleware, proxies),  # type: ignore[arg-type]  # uvicorn has its own ASGI types.
+        Middleware(AccessLog),
+        Middleware(SecurityHeaders, settings.public_url),
+        Middleware(CatchFaults),
+        Middleware(OriginCheck, settings.public_url),
+        Middleware(BodyLimit, settings),
+    ]
+    app = Api(lifespan=lifespan, middleware=outermost_first)
+    app.state.context = context
+    # Only the page is compressed: ciphertext does not shrink, and compressed secrets leak by their size.
+    app.router.default = GZipMiddleware(Page(page), compresslevel=6)
+    return app

@@ -1,0 +1,71 @@
+"""What the operator's commands do."""
+
+import logging
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from ipaddress import ip_address
+
+import uvicorn
+
+from sealed_notes.protocol.clock import system_clock
+from sealed_notes.server.accounts import invites
+from sealed_notes.server.app import create_app
+from sealed_notes.server.context import Context, open_context
+from sealed_notes.server.errors import Refusal, SetupError
+from sealed_notes.server.http.listener import listen, uvicorn_config
+from sealed_notes.server.http.page import BUILT_PAGE, PageNotBuilt
+from sealed_notes.server.http.visitor import is_loopback_host
+from sealed_notes.server.settings import Settings
+
+
+def serve(settings: Settings, say: Callable[[str], None]) -> None:
+    """Runs until a signal stops it."""
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    # Libraries stay at warnings: their debug lines can hold SQL parameters.
+    logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
+    with listen(settings.host, settings.port) as listener:
+        app = create_app(settings)
+        for line in _announce(app.state.context, listener):
+            say(line)
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(uvicorn_config(app)).run([listener])
+
+
+def invite(settings: Settings) -> str:
+    """Returns a link that lets one person register."""
+    if settings.postgres_url() is None and not settings.sqlite_path.exists():
+        raise SetupError(
+            f"There is no database at {settings.sqlite_path}. "
+            "Run 'notes serve' first, or set NOTES_HOME as it is set for the server."
+        )
+    ctx = open_context(settings, system_clock)
+    with closing(ctx.db):
+        try:
+            return invites.invite_link(ctx)
+        except Refusal as refusal:
+            raise SetupError(refusal.message) from refusal
+
+
+def _announce(ctx: Context, listener: socket.socket) -> Iterator[str]:
+    host, port = listener.getsockname()[:2]
+    public_url = ctx.settings.public_url
+    address = public_url or f"http://localhost:{port}"
+    setup_link = invites.publish_address(ctx, address)
+    yield f"Sealed Notes is at {address}" + (f" (listening on {host}, port {port})" if public_url else "")
+
+    on_loopback = ip_address(host).is_loopback
+    if setup_link and on_loopback and not public_url:
+        yield "Open it to create the first account, which becomes the admin."
+        yield f"If the page asks for the setup link: {setup_link}"
+    elif setup_link:
+        yield f"Create the first account, which becomes the admin, with this one-time link: {setup_link}"
+
+    scheme, _, public_host = address.partition("://")
+    if scheme == "http" and not (is_loopback_host(public_host) and (on_loopback or public_url)):
+        yield (
+            "Browsers on other machines need HTTPS. Put the server behind a proxy that provides it, "
+            "and set NOTES_PUBLIC_URL to the https address."
+        )
+    if not (BUILT_PAGE / "index.html").exists():
+        yield PageNotBuilt.message

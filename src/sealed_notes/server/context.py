@@ -1,0 +1,53 @@
+"""What services work with. There is one for each app, and nothing is global."""
+
+import secrets
+from dataclasses import dataclass
+
+from sealed_notes.protocol.clock import Clock
+from sealed_notes.server.accounts.hashing import AuthKeyHasher
+from sealed_notes.server.db import values
+from sealed_notes.server.db.database import Database, Lock, lock
+from sealed_notes.server.db.migrate import migrate
+from sealed_notes.server.db.postgres import PostgresDatabase
+from sealed_notes.server.db.sqlite import SqliteDatabase
+from sealed_notes.server.errors import DiskFull, SetupError, Unavailable
+from sealed_notes.server.settings import Settings
+
+
+@dataclass(frozen=True, repr=False)
+class Context:
+    settings: Settings
+    clock: Clock
+    db: Database
+    hasher: AuthKeyHasher
+    decoy_secret: bytes
+
+
+def open_database(settings: Settings) -> Database:
+    url = settings.postgres_url()
+    return PostgresDatabase(url) if url else SqliteDatabase(settings.sqlite_path)
+
+
+def open_context(settings: Settings, clock: Clock) -> Context:
+    """Opens the database and brings its schema up to date. The caller closes `db`."""
+    db = open_database(settings)
+    try:
+        decoy_secret = _prepare(db)
+    except BaseException:
+        db.close()
+        raise
+    return Context(settings, clock, db, AuthKeyHasher(), decoy_secret)
+
+
+def _prepare(db: Database) -> bytes:
+    try:
+        with db.write() as conn:
+            lock(conn, Lock.SCHEMA)
+            migrate(conn)
+            decoy_secret = values.get(conn, values.Name.DECOY_SECRET)
+            if decoy_secret is None:
+                decoy_secret = secrets.token_bytes(32)
+                values.put(conn, values.Name.DECOY_SECRET, decoy_secret)
+            return decoy_secret
+    except (Unavailable, DiskFull) as error:
+        raise SetupError(f"Cannot use {db.description}: {error.__cause__}") from error

@@ -1,0 +1,53 @@
+"""PostgreSQL. Writers run side by side, and lock the rows that they check."""
+
+from contextlib import AbstractContextManager
+
+from sqlalchemy import URL, Connection, create_engine, exc
+
+from sealed_notes.server.db.database import WAIT_SECONDS, Database
+from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
+
+_DISK_FULL = "53100"
+_NOT_WRITABLE = {"25006", "42501"}  # A read-only standby, and a role that lacks a privilege.
+
+
+class PostgresDatabase(Database):
+    description = "the PostgreSQL database of NOTES_DATABASE_URL"
+
+    def __init__(self, url: URL) -> None:
+        try:
+            self._engine = create_engine(
+                url.update_query_dict({"connect_timeout": url.query.get("connect_timeout", "10")}),
+                hide_parameters=True,
+                # A statement that waited for a lock must see what the lock's holder committed.
+                isolation_level="READ COMMITTED",
+                pool_size=10,
+                max_overflow=10,
+                pool_timeout=WAIT_SECONDS,
+                pool_pre_ping=True,
+            )
+        except ImportError as error:
+            raise SetupError(
+                "NOTES_DATABASE_URL needs the PostgreSQL driver: pip install 'sealed-notes[postgres]'"
+            ) from error
+        self._snapshots = self._engine.execution_options(
+            isolation_level="REPEATABLE READ", postgresql_readonly=True
+        )
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    def _read(self) -> AbstractContextManager[Connection]:
+        # A commit, unlike a rollback, lets the driver keep its prepared statements.
+        return self._snapshots.begin()
+
+    def _write(self) -> AbstractContextManager[Connection]:
+        return self._engine.begin()
+
+    def _refusal(self, error: exc.DBAPIError) -> Refusal | None:
+        state = getattr(error.orig, "sqlstate", None)
+        if state == _DISK_FULL:
+            return DiskFull()
+        if isinstance(error, exc.OperationalError) or error.connection_invalidated or state in _NOT_WRITABLE:
+            return Unavailable()
+        return None

@@ -1,0 +1,112 @@
+"""SQLite in WAL mode, with one writer at a time across all threads and processes.
+
+Most releases before 3.51.3 can corrupt a WAL database when one connection checkpoints while
+another writes. Here only the writing connection can do either, and only while it holds a file
+lock. Readers never wait for it, and writers queue on the lock, so nobody meets "database is locked".
+"""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
+
+from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.db.database import WAIT_SECONDS, Database
+from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
+
+_WRITER_PRAGMAS = (
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "secure_delete = ON",
+    f"journal_size_limit = {8 * MIB}",
+)
+_READER_PRAGMAS = ("query_only = ON",)
+_MACHINE_FAILURES = {
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_READONLY,
+}
+
+
+class SqliteDatabase(Database):
+    def __init__(self, path: Path) -> None:
+        self.description = f"the database {path}"
+        _create_privately(path)
+        self._writer = _engine(path, _WRITER_PRAGMAS, pool_size=1, max_overflow=0)
+        self._readers = _engine(path, _READER_PRAGMAS, pool_size=8, max_overflow=-1)
+        self._thread_lock = threading.Lock()
+        self._file_lock = FileLock(f"{path}.lock", mode=0o600, thread_local=False)
+
+    def close(self) -> None:
+        # The last connection to close checkpoints, but SQLite first makes sure that it is alone.
+        self._readers.dispose()
+        self._writer.dispose()
+
+    @contextmanager
+    def _read(self) -> Iterator[Connection]:
+        with self._readers.connect() as conn:
+            conn.exec_driver_sql("BEGIN")
+            yield conn
+
+    @contextmanager
+    def _write(self) -> Iterator[Connection]:
+        with self._only_writer(), self._writer.begin() as conn:
+            conn.exec_driver_sql("BEGIN IMMEDIATE")
+            yield conn
+
+    @contextmanager
+    def _only_writer(self) -> Iterator[None]:
+        if not self._thread_lock.acquire(timeout=WAIT_SECONDS):
+            raise TimeoutError("another request holds the write lock")
+        try:
+            with self._file_lock.acquire(timeout=WAIT_SECONDS, poll_interval=0.002):
+                yield
+        finally:
+            self._thread_lock.release()
+
+    def _refusal(self, error: exc.DBAPIError) -> Refusal | None:
+        code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF  # The rest is the extended code.
+        if code == sqlite3.SQLITE_FULL:
+            return DiskFull()
+        return Unavailable() if code in _MACHINE_FAILURES else None
+
+
+def _create_privately(path: Path) -> None:
+    """SQLite gives its other files the mode of this one."""
+    try:
+        for folder in reversed(path.parents):
+            if not folder.is_dir():
+                folder.mkdir(mode=0o700, exist_ok=True)
+        path.parent.chmod(0o700)
+        # Never open an existing file here: closing it would drop this process's SQLite locks.
+        with suppress(FileExistsError):
+            path.touch(mode=0o600, exist_ok=False)
+        path.chmod(0o600)
+    except OSError as error:
+        raise SetupError(f"Cannot create {path}: {error.strerror}. Check NOTES_HOME.") from error
+
+
+def _engine(path: Path, pragmas: tuple[str, ...], **pool: int) -> Engine:
+    engine = create_engine(
+        URL.create("sqlite", database=str(path)),
+        hide_parameters=True,
+        # Without an isolation level the driver begins no transaction behind our back.
+        connect_args={"isolation_level": None, "timeout": WAIT_SECONDS},
+        **pool,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: Any) -> None:
+        for pragma in pragmas:
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine

@@ -1,0 +1,136 @@
+"""The schema as the code expects it. Each change here needs a file in migrations/.
+
+Times are milliseconds since 1970, UTC.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+
+def _user(name: str, **options: Any) -> Column[int]:
+    return Column(name, Integer, ForeignKey("users.id", ondelete="CASCADE"), nullable=False, **options)
+
+
+server_values = Table(
+    "server_values",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", LargeBinary, nullable=False),
+)
+
+users = Table(
+    "users",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("account_id", Text, nullable=False, unique=True),  # The client's choice; bound into ciphertext.
+    Column("username", Text, nullable=False),
+    Column("username_key", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("kdf_memory_kib", Integer, nullable=False),
+    Column("kdf_iterations", Integer, nullable=False),
+    Column("kdf_salt", LargeBinary, nullable=False),
+    Column("auth_hash", Text, nullable=False),
+    Column("password_envelope", LargeBinary, nullable=False),
+    Column("recovery_hash", LargeBinary, nullable=False),
+    Column("recovery_envelope", LargeBinary, nullable=False),
+    sqlite_autoincrement=True,  # A deleted user's id never comes to mean someone else.
+)
+
+invites = Table(
+    "invites",
+    metadata,
+    Column("token_hash", LargeBinary, primary_key=True),
+    Column("for_setup", Boolean, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("expires_at", BigInteger, nullable=False),
+)
+
+logins = Table(
+    "logins",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _user("user_id", index=True),
+    Column("csrf_hash", LargeBinary, nullable=False),
+    Column("secret", LargeBinary, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("last_seen_at", BigInteger, nullable=False),  # The last sign-in or refresh.
+    Column("proved_at", BigInteger, nullable=False),  # The last proof of identity; a refresh is none.
+    Column("address", Text, nullable=False),
+    Column("user_agent", Text, nullable=False),
+)
+
+# One row for each pair of tokens. Rotated pairs stay until they expire, so that a replay is noticed.
+login_tokens = Table(
+    "login_tokens",
+    metadata,
+    Column("access_hash", LargeBinary, primary_key=True),
+    Column("refresh_hash", LargeBinary, nullable=False, unique=True),
+    Column("login_id", Text, ForeignKey("logins.id", ondelete="CASCADE"), nullable=False, index=True),
+    Column("issued_at", BigInteger, nullable=False),
+    Column("rotated_at", BigInteger),
+)
+
+# Every change to an account's items locks this row first, and keeps its totals true.
+vaults = Table(
+    "vaults",
+    metadata,
+    _user("owner_id", primary_key=True, autoincrement=False),
+    Column("head", BigInteger, nullable=False),  # The change counter's last value.
+    Column("key_version", Integer, nullable=False),
+    Column("item_count", Integer, nullable=False),  # Without tombstones.
+    Column("bytes_used", BigInteger, nullable=False),
+    Column("revision_total", BigInteger, nullable=False),
+)
+
+key_sets = Table(
+    "key_sets",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("created_at", BigInteger, nullable=False),
+    Column("mlkem_public", LargeBinary, nullable=False),
+    Column("rsa_public", LargeBinary, nullable=False),
+    Column("kem_ciphertext", LargeBinary, nullable=False),
+    Column("sealed_private", LargeBinary, nullable=False),
+)
+
+items = Table(
+    "items",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("revision", Integer, nullable=False),
+    Column("key_version", Integer, nullable=False),
+    Column("parent_id", Text),
+    Column("flags", Integer, nullable=False),
+    Column("seq", BigInteger, nullable=False),  # The change counter at the last change of any kind.
+    Column("content_seq", BigInteger, nullable=False),  # The same at the last change of content.
+    Column("size", Integer, nullable=False),
+    Column("wrapped_key", LargeBinary),
+    Column("content", LargeBinary, nullable=False),  # Last, so that SQLite reads the rest without it.
+    Index(None, "owner_id", "seq", unique=True),
+    Index(None, "owner_id", "kind", "parent_id"),
+)

@@ -1,0 +1,23 @@
+"""Single values that all processes of one installation share."""
+
+from enum import StrEnum
+
+from sqlalchemy import Connection, select
+
+from sealed_notes.server.db.tables import server_values
+
+
+class Name(StrEnum):
+    DECOY_SECRET = "decoy_secret"  # noqa: S105
+    ADDRESS = "address"  # What the server last printed, for commands that print links.
+
+
+def get(conn: Connection, name: Name) -> bytes | None:
+    value: bytes | None = conn.scalar(select(server_values.c.value).where(server_values.c.name == name.value))
+    return value
+
+
+def put(conn: Connection, name: Name, value: bytes) -> None:
+    """The caller holds a lock, or two first writers would collide."""
+    conn.execute(server_values.delete().where(server_values.c.name == name.value))
+    conn.execute(server_values.insert().values(name=name.value, value=value))

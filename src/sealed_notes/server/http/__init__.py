@@ -1,0 +1,1 @@
+"""What every route shares: guards, headers, error replies, logging and the page."""

@@ -1,0 +1,49 @@
+"""Refuses a body that is too large: by its declared length at once, and otherwise as it arrives."""
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.errors import Refusal
+from sealed_notes.server.http.problems import problem_response
+from sealed_notes.server.settings import Settings
+
+# JSON is parsed before anyone is signed in, and grows many times over in memory. No route needs this much.
+JSON_BYTES = MIB // 4
+
+
+class RequestTooLarge(Refusal):
+    status, code = 413, "request_too_large"
+
+
+class BodyLimit:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self.app = app
+        self.settings = settings
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        headers = Headers(scope=scope)
+        is_json = "json" in headers.get("content-type", "").lower()
+        # The HTTP parser has already refused a length that is not a number.
+        if refusal := self._refusal(int(headers.get("content-length", 0)), is_json):
+            return await problem_response(refusal)(scope, receive, send)
+        received = 0
+
+        async def count() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if refusal := self._refusal(received, is_json):
+                raise refusal
+            return message
+
+        return await self.app(scope, count, send)
+
+    def _refusal(self, size: int, is_json: bool) -> RequestTooLarge | None:
+        if size > self.settings.max_request_bytes:
+            return RequestTooLarge(f"The request is too large: {self.settings.cite('max_request_bytes')}.")
+        if is_json and size > JSON_BYTES:
+            return RequestTooLarge(f"The request is too large: JSON may hold at most {JSON_BYTES} bytes.")
+        return None

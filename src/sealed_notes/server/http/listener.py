@@ -1,0 +1,52 @@
+"""The listening socket, and uvicorn as this project runs it."""
+
+import errno
+import socket
+
+import uvicorn
+from starlette.types import ASGIApp
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from sealed_notes.server.errors import InvalidRequest, SetupError
+from sealed_notes.server.http.headers import SECURITY_HEADERS
+from sealed_notes.server.http.problems import problem_response
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 takes any free port."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, dualstack_ipv6=host == "::")
+    except (OSError, ValueError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise SetupError(f"Port {port} is in use. Choose another with --port or NOTES_PORT.") from error
+        raise SetupError(f"Cannot listen on {host}, port {port}: {error}. Check NOTES_HOST.") from error
+    # Connections inherit this. Without it, each reply's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def uvicorn_config(app: ASGIApp) -> uvicorn.Config:
+    return uvicorn.Config(
+        app,
+        http=_Protocol,
+        ws="none",
+        lifespan="on",
+        log_config=None,
+        access_log=False,  # Its lines hold query strings.
+        proxy_headers=False,  # The app decides which proxies to believe.
+        server_header=False,
+        # Longer than clients and proxies keep an idle connection, so that they never send into a closing one.
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=10,
+    )
+
+
+class _Protocol(HttpToolsProtocol):
+    def send_400_response(self, msg: str) -> None:
+        """Malformed HTTP never reaches the app, but its reply should look like every other error."""
+        reply = problem_response(InvalidRequest("The request is not valid HTTP."))
+        headers = [*reply.raw_headers, *SECURITY_HEADERS, (b"cache-control", b"no-store")]
+        lines = [b"HTTP/1.1 400 Bad Request", *(b"%s: %s" % header for header in headers)]
+        self.transport.write(b"\r\n".join([*lines, b"connection: close", b"", reply.body]))
+        self.transport.close()

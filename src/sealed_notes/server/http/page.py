@@ -1,0 +1,51 @@
+"""Serves the browser app for every address that is not a route."""
+
+import re
+from pathlib import Path
+
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.responses import HTMLResponse, Response
+from starlette.staticfiles import StaticFiles
+from starlette.types import Receive, Scope, Send
+
+from sealed_notes.server.errors import NotFound, Refusal
+from sealed_notes.server.http.origin import SAFE_METHODS
+
+BUILT_PAGE = Path(__file__).parent.parent / "static"
+_SCREEN = re.compile(r"/(index\.html|(login|register|reset)/?|(settings|import|admin)(/.*)?)?")
+
+
+class PageNotBuilt(Refusal):
+    status, code = 503, "page_not_built"
+    message = "The browser app is not built. Run 'make page' in the checkout. The API works without it."
+
+
+class Page:
+    def __init__(self, folder: Path) -> None:
+        self.index = folder / "index.html"
+        self.files = StaticFiles(directory=folder, check_dir=False)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        path: str = scope["path"]
+        if _SCREEN.fullmatch(path):
+            response = await self._index(scope["method"])
+        elif scope["method"] in SAFE_METHODS:
+            response = await self.files.get_response(self.files.get_path(scope), scope)
+        else:
+            raise NotFound
+        # An asset's name holds the hash of its content. Anything else can change with a release.
+        hashed = path.startswith("/assets/") and ".." not in path
+        if response.status_code < 400:
+            response.headers["cache-control"] = (
+                "public, max-age=31536000, immutable" if hashed else "no-cache"
+            )
+        await response(scope, receive, send)
+
+    async def _index(self, method: str) -> Response:
+        if method not in SAFE_METHODS:
+            raise HTTPException(405, headers={"allow": ", ".join(SAFE_METHODS)})
+        try:
+            return HTMLResponse(await run_in_threadpool(self.index.read_bytes))
+        except FileNotFoundError:
+            raise PageNotBuilt from None

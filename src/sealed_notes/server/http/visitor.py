@@ -1,0 +1,55 @@
+"""Who is at the other end of a request, as far as HTTP can tell."""
+
+import re
+from dataclasses import dataclass
+from ipaddress import IPv4Address, IPv6Address, ip_address
+
+from starlette.datastructures import Headers
+from starlette.types import Scope
+
+from sealed_notes.server.settings import Settings
+
+_LOOPBACK_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?")
+_FORWARDING_HEADER = re.compile(r"forwarded|via|x-forwarded(-.*)?|.*-ip")
+_USER_AGENT_LENGTH = 256
+
+
+@dataclass(frozen=True)
+class Visitor:
+    address: str
+    user_agent: str
+    local_only: bool
+    """The request comes from this machine, to a server that nobody has set up for others."""
+
+
+def describe_visitor(scope: Scope, settings: Settings) -> Visitor:
+    headers = Headers(scope=scope)
+    peer = _peer(scope)
+    local_only = (
+        settings.public_url is None
+        and peer is not None
+        and peer.is_loopback
+        and is_loopback_host(headers.get("host", ""))
+        # A proxy on this machine makes the whole internet look like a loopback peer.
+        and not any(_FORWARDING_HEADER.fullmatch(name) for name in headers)
+    )
+    user_agent = "".join(filter(str.isprintable, headers.get("user-agent", "")[:_USER_AGENT_LENGTH]))
+    return Visitor(client_address(scope), user_agent, local_only)
+
+
+def client_address(scope: Scope) -> str:
+    return str(_peer(scope) or "unknown")
+
+
+def is_loopback_host(host: str) -> bool:
+    """Takes a Host header. Other names for this machine do not count: their owner can repoint them."""
+    return _LOOPBACK_HOST.fullmatch(host.lower()) is not None
+
+
+def _peer(scope: Scope) -> IPv4Address | IPv6Address | None:
+    host = (scope.get("client") or ("",))[0]
+    try:
+        address = ip_address(host.partition("%")[0])  # An IPv6 zone is free text.
+    except ValueError:
+        return None
+    return (address.ipv4_mapped or address) if isinstance(address, IPv6Address) else address

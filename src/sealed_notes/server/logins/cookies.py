@@ -1,0 +1,71 @@
+"""A login's three cookies (protocol 4.2), and the route argument that requires them."""
+
+from typing import Annotated, NamedTuple
+
+from fastapi import Depends, Request, Response
+from fastapi.security import APIKeyCookie
+
+from sealed_notes.protocol.clock import SECOND
+from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.http.origin import SAFE_METHODS
+from sealed_notes.server.logins import service
+from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.logins.service import ACCESS_LIFETIME, REFRESH_LIFETIME, Tokens
+
+
+class Cookie(NamedTuple):
+    name: str
+    path: str
+    lifetime: int
+    http_only: bool = True
+
+    def set(self, response: Response, value: str) -> None:
+        """An empty value removes the cookie."""
+        response.set_cookie(
+            self.name,
+            value,
+            max_age=self.lifetime // SECOND if value else 0,
+            path=self.path,
+            secure=True,
+            httponly=self.http_only,
+            samesite="lax",
+        )
+
+
+ACCESS = Cookie("notes_access", "/api", ACCESS_LIFETIME)
+REFRESH = Cookie("notes_refresh", "/api/auth/refresh", REFRESH_LIFETIME)
+CSRF = Cookie("notes_csrf", "/", REFRESH_LIFETIME, http_only=False)
+
+AccessToken = Annotated[
+    str | None, Depends(APIKeyCookie(name=ACCESS.name, scheme_name="access", auto_error=False))
+]
+RefreshToken = Annotated[
+    str | None, Depends(APIKeyCookie(name=REFRESH.name, scheme_name="refresh", auto_error=False))
+]
+
+
+def set_cookies(response: Response, tokens: Tokens) -> None:
+    ACCESS.set(response, tokens.access)
+    REFRESH.set(response, tokens.refresh)
+    CSRF.set(response, tokens.csrf)
+
+
+def clear_cookies(response: Response) -> None:
+    set_cookies(response, Tokens("", "", ""))
+
+
+def submitted_csrf(request: Request) -> str:
+    """The token if it came twice, as header and as cookie. Otherwise empty, which matches no login."""
+    header = request.headers.get("x-csrf-token", "")
+    return header if header == request.cookies.get(CSRF.name) else ""
+
+
+def _signed_in(request: Request, ctx: AppContext, access_token: AccessToken) -> Login:
+    login = service.authenticate(ctx, access_token)
+    if request.method not in SAFE_METHODS:
+        service.check_csrf(login, submitted_csrf(request))
+    return login
+
+
+SignedIn = Annotated[Login, Depends(_signed_in)]
+"""The caller's login. Asking for it also checks the CSRF token of any change."""

@@ -1,0 +1,80 @@
+"""SQL for logins and their tokens."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, select
+
+from sealed_notes.server.db.tables import login_tokens, logins
+from sealed_notes.server.http.visitor import Visitor
+
+
+class Login(NamedTuple):
+    id: str
+    user_id: int
+    csrf_hash: bytes
+    secret: bytes
+
+
+_LOGIN = select(*(logins.c[name] for name in Login._fields))
+_BY_ACCESS_TOKEN = _LOGIN.join(login_tokens).where(
+    login_tokens.c.access_hash == bindparam("access_hash"),
+    login_tokens.c.issued_at > bindparam("issued_after"),
+)
+
+
+def add_login(conn: Connection, login: Login, visitor: Visitor, now: int) -> None:
+    times = {"created_at": now, "last_seen_at": now, "proved_at": now}
+    device = {"address": visitor.address, "user_agent": visitor.user_agent}
+    conn.execute(logins.insert(), {**login._asdict(), **times, **device})
+
+
+def add_tokens(conn: Connection, login_id: str, access_hash: bytes, refresh_hash: bytes, now: int) -> None:
+    conn.execute(
+        login_tokens.insert().values(
+            access_hash=access_hash, refresh_hash=refresh_hash, login_id=login_id, issued_at=now
+        )
+    )
+
+
+def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int) -> Login | None:
+    row = conn.execute(_BY_ACCESS_TOKEN, {"access_hash": access_hash, "issued_after": issued_after}).first()
+    return Login(*row) if row else None
+
+
+def lock_by_refresh_token(conn: Connection, refresh_hash: bytes, issued_after: int) -> Login | None:
+    """Finds the login of a refresh token, rotated or not."""
+    login_id = select(login_tokens.c.login_id).where(
+        login_tokens.c.refresh_hash == refresh_hash, login_tokens.c.issued_at > issued_after
+    )
+    row = conn.execute(_LOGIN.where(logins.c.id == login_id.scalar_subquery()).with_for_update()).first()
+    return Login(*row) if row else None
+
+
+def rotate(conn: Connection, refresh_hash: bytes, now: int) -> bool:
+    """False if the token was already rotated."""
+    unused = login_tokens.update().where(
+        login_tokens.c.refresh_hash == refresh_hash, login_tokens.c.rotated_at.is_(None)
+    )
+    return conn.execute(unused.values(rotated_at=now)).rowcount == 1
+
+
+def mark_seen(conn: Connection, login_id: str, visitor: Visitor, now: int) -> None:
+    login = logins.update().where(logins.c.id == login_id)
+    conn.execute(login.values(last_seen_at=now, address=visitor.address, user_agent=visitor.user_agent))
+
+
+def delete_old_tokens(conn: Connection, login_id: str, issued_until: int) -> None:
+    of_login = login_tokens.delete().where(login_tokens.c.login_id == login_id)
+    conn.execute(of_login.where(login_tokens.c.issued_at <= issued_until))
+
+
+def delete_login(conn: Connection, user_id: int, login_id: str) -> None:
+    conn.execute(logins.delete().where(logins.c.user_id == user_id, logins.c.id == login_id))
+
+
+def delete_logins(conn: Connection, user_id: int) -> None:
+    conn.execute(logins.delete().where(logins.c.user_id == user_id))
+
+
+def delete_idle_logins(conn: Connection, user_id: int, seen_until: int) -> None:
+    conn.execute(logins.delete().where(logins.c.user_id == user_id, logins.c.last_seen_at <= seen_until))

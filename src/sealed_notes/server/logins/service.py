@@ -1,0 +1,92 @@
+"""Starts, checks, renews and ends logins."""
+
+import secrets
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.clock import DAY, MINUTE
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import Refusal
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.logins import queries
+from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.tokens import digest, matches, new_token
+
+ACCESS_LIFETIME = 15 * MINUTE  # How long a stolen access token is of use.
+REFRESH_LIFETIME = 30 * DAY  # How long a device may stay away and still be signed in.
+
+
+class NotSignedIn(Refusal):
+    status, code = 401, "not_signed_in"
+    message = "You are not signed in, or your login has ended."
+
+
+class BadCsrf(Refusal):
+    status, code = 403, "bad_csrf"
+    message = "The X-CSRF-Token header must repeat this login's notes_csrf cookie. Sign in again."
+
+
+@dataclass(frozen=True, repr=False)
+class Tokens:
+    access: str
+    refresh: str
+    csrf: str
+
+
+def start(conn: Connection, user_id: int, visitor: Visitor, now: int) -> tuple[Login, Tokens]:
+    """Runs in the transaction that checked the user's proof."""
+    queries.delete_idle_logins(conn, user_id, now - REFRESH_LIFETIME)
+    csrf = new_token()
+    login = Login(secrets.token_hex(16), user_id, digest(csrf), secrets.token_bytes(32))
+    queries.add_login(conn, login, visitor, now)
+    return login, _issue(conn, login, csrf, now)
+
+
+def authenticate(ctx: Context, access_token: str | None) -> Login:
+    """An access token outlives a refresh, so that one tab's refresh fails no request of another."""
+    if not access_token:
+        raise NotSignedIn
+    with ctx.db.read() as conn:
+        login = queries.find_by_access_token(conn, digest(access_token), ctx.clock() - ACCESS_LIFETIME)
+    if login is None:
+        raise NotSignedIn
+    return login
+
+
+def check_csrf(login: Login, csrf: str) -> None:
+    """Binding the token to the login defeats a neighbouring subdomain that plants its own cookie."""
+    if not matches(csrf, login.csrf_hash):
+        raise BadCsrf
+
+
+def refresh(ctx: Context, refresh_token: str, csrf: str, visitor: Visitor) -> Tokens:
+    refresh_hash = digest(refresh_token)
+    with ctx.db.write() as conn:
+        now = ctx.clock()
+        login = queries.lock_by_refresh_token(conn, refresh_hash, now - REFRESH_LIFETIME)
+        if login is None:
+            raise NotSignedIn
+        if queries.rotate(conn, refresh_hash, now):
+            check_csrf(login, csrf)
+            queries.mark_seen(conn, login.id, visitor, now)
+            queries.delete_old_tokens(conn, login.id, now - REFRESH_LIFETIME)
+            return _issue(conn, login, csrf, now)
+        # Two parties hold this token, and nothing tells us which of them is the thief.
+        queries.delete_login(conn, login.user_id, login.id)
+    raise NotSignedIn  # Outside the transaction, so that the revocation commits.
+
+
+def end(ctx: Context, login: Login) -> None:
+    with ctx.db.write() as conn:
+        queries.delete_login(conn, login.user_id, login.id)
+
+
+def end_all(conn: Connection, user_id: int) -> None:
+    queries.delete_logins(conn, user_id)
+
+
+def _issue(conn: Connection, login: Login, csrf: str, now: int) -> Tokens:
+    tokens = Tokens(new_token(), new_token(), csrf)
+    queries.add_tokens(conn, login.id, digest(tokens.access), digest(tokens.refresh), now)
+    return tokens

@@ -1,0 +1,153 @@
+"""Every setting, declared once. docs/settings.md describes them."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AnyHttpUrl,
+    BeforeValidator,
+    ByteSize,
+    Field,
+    IPvAnyNetwork,
+    SecretStr,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from sealed_notes.protocol.limits import MIB, Limits
+from sealed_notes.server.errors import SetupError
+
+PREFIX = "NOTES_"
+_DEFAULTS = Limits()
+_WRITE_OVERHEAD = 1024  # What a request adds to the one note that it carries, with room to spare.
+
+Size = Annotated[int, BeforeValidator(TypeAdapter(ByteSize).validate_python)]
+
+
+def variable(field: str) -> str:
+    return PREFIX + field.upper()
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    home: Path = Path("~/.notes")
+    host: str = "127.0.0.1"
+    port: Annotated[int, Field(ge=0, le=65535)] = 8000
+    public_url: str | None = None
+    trusted_proxies: Annotated[tuple[IPvAnyNetwork, ...], NoDecode] = ()
+    database_url: SecretStr | None = None
+    database_url_file: Path | None = None
+    registration: Literal["invite", "open", "closed"] = "invite"
+    invite_days: Annotated[int, Field(ge=1, le=365)] = 7
+    max_note_bytes: Annotated[Size, Field(ge=1024)] = _DEFAULTS.note_bytes
+    max_request_bytes: Annotated[Size, Field(ge=16 * 1024, le=512 * MIB)] = _DEFAULTS.request_bytes
+    max_items: Annotated[int, Field(ge=1)] = _DEFAULTS.items
+    max_folder_depth: Annotated[int, Field(ge=1)] = _DEFAULTS.folder_depth
+    quota_bytes: Annotated[Size, Field(ge=0)] = 10 * 1024 * MIB
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("registration", "log_level", mode="before")
+    @classmethod
+    def _ignore_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value
+
+    @field_validator("trusted_proxies", mode="before")
+    @classmethod
+    def _split(cls, value: object) -> object:
+        return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("home")
+    @classmethod
+    def _expand(cls, value: Path) -> Path:
+        try:
+            return value.expanduser().absolute()
+        except RuntimeError:
+            raise ValueError("names a home folder that does not exist") from None
+
+    @field_validator("public_url")
+    @classmethod
+    def _as_origin(cls, value: str | None) -> str | None:
+        """Spelled as a browser spells the Origin header, so that the two compare as text."""
+        if value is None:
+            return None
+        advice = "must be a scheme and a host with nothing after the port, such as https://notes.example.org"
+        try:
+            url = AnyHttpUrl(value)
+        except ValidationError:
+            raise ValueError(advice) from None
+        if url.path != "/" or url.query is not None or url.fragment is not None or "@" in value:
+            raise ValueError(advice)
+        return str(url).rstrip("/")
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.max_request_bytes < self.max_note_bytes + _WRITE_OVERHEAD:
+            raise ValueError(
+                f"{variable('max_request_bytes')} must be at least {_WRITE_OVERHEAD} bytes more than "
+                f"{variable('max_note_bytes')}, or the largest notes could not be saved"
+            )
+        if self.database_url and self.database_url_file:
+            raise ValueError(f"Set {variable('database_url')} or {variable('database_url_file')}, not both")
+        self.postgres_url()
+        return self
+
+    @property
+    def sqlite_path(self) -> Path:
+        return self.home / "db" / "notes.db"
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(
+            note_bytes=self.max_note_bytes,
+            request_bytes=self.max_request_bytes,
+            items=self.max_items,
+            folder_depth=self.max_folder_depth,
+        )
+
+    def postgres_url(self) -> URL | None:
+        """None means SQLite."""
+        if self.database_url:
+            return _parse_postgres_url(self.database_url.get_secret_value(), variable("database_url"))
+        if not self.database_url_file:
+            return None
+        name = variable("database_url_file")
+        try:
+            text = self.database_url_file.read_text(encoding="utf-8-sig", errors="replace")
+        except OSError as error:
+            raise ValueError(f"{name} names a file that cannot be read: {error.strerror}") from None
+        return _parse_postgres_url(text, name)
+
+    def cite(self, field: str) -> str:
+        """A limit's name and value, for the message that refuses a request."""
+        return f"{variable(field)} is {getattr(self, field)}"
+
+
+def _parse_postgres_url(text: str, name: str) -> URL:
+    advice = f"{name} must give an address such as postgresql://user:password@host/database"
+    try:
+        url = make_url(text.strip())
+    except (ArgumentError, ValueError):
+        raise ValueError(advice) from None
+    if url.drivername not in ("postgres", "postgresql", "postgresql+psycopg"):
+        raise ValueError(f"{advice}. Leave it unset for SQLite")
+    return url.set(drivername="postgresql+psycopg")
+
+
+def load_settings(**overrides: Any) -> Settings:
+    """Reads the environment. An error names each bad variable but no value, which may be a password."""
+    try:
+        return Settings(**overrides)
+    except ValidationError as error:
+        lines = []
+        for problem in error.errors():
+            name = f"{variable(str(problem['loc'][0]))}: " if problem["loc"] else ""
+            lines.append(f"{name}{problem['msg'].removeprefix('Value error, ')}.")
+        raise SetupError("\n".join(lines)) from None

@@ -1,0 +1,1 @@
+"""Each account's sealed items, their folder tree and their change counter."""

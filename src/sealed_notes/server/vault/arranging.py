@@ -1,0 +1,61 @@
+"""Moving and flagging items. Neither touches ciphertext, and each is all or nothing."""
+
+from collections.abc import Mapping
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.items import FLAG_BITS, Kind, Move, SetFlag
+from sealed_notes.server.context import Context
+from sealed_notes.server.settings import Settings
+from sealed_notes.server.vault import errors, queries
+from sealed_notes.server.vault.queries import Stored, Vault
+from sealed_notes.server.vault.tree import Tree
+
+
+def move(ctx: Context, owner_id: int, form: Move) -> None:
+    with ctx.db.write() as conn:
+        # The lock comes before the checks: two moves that are each harmless can make a cycle together.
+        vault = queries.get_vault(conn, owner_id, lock=True)
+        named = _require(conn, owner_id, form.ids, "note", "folder")
+        moving = [item for item in named if item.parent_id != form.parent_id]
+        if form.parent_id is not None:
+            _require(conn, owner_id, [form.parent_id], "folder")
+            if folders := [item.id for item in moving if item.kind == "folder"]:
+                tree = Tree(queries.folder_parents(conn, owner_id))
+                _check_shape(ctx.settings, tree, folders, form.parent_id)
+        _set(ctx, conn, owner_id, vault, "parent_id", {item.id: form.parent_id for item in moving})
+
+
+def set_flag(ctx: Context, owner_id: int, form: SetFlag) -> None:
+    bit = FLAG_BITS[form.flag]
+    with ctx.db.write() as conn:
+        vault = queries.get_vault(conn, owner_id, lock=True)
+        notes = _require(conn, owner_id, form.ids, "note")
+        flipped = {note.id: note.flags ^ bit for note in notes if bool(note.flags & bit) != form.value}
+        _set(ctx, conn, owner_id, vault, "flags", flipped)
+
+
+def _require(conn: Connection, owner_id: int, ids: list[str], *kinds: Kind) -> list[Stored]:
+    stored = queries.find_stored(conn, owner_id, ids)
+    if any(item_id not in stored or stored[item_id].kind not in kinds for item_id in ids):
+        raise errors.ItemNotFound
+    return [stored[item_id] for item_id in dict.fromkeys(ids)]
+
+
+def _check_shape(settings: Settings, tree: Tree, folders: list[str], parent_id: str) -> None:
+    above = tree.lineage(parent_id)
+    if not set(above).isdisjoint(folders):
+        raise errors.FolderCycle
+    if len(above) + tree.height(folders) > settings.max_folder_depth:
+        raise errors.FolderTooDeep(settings)
+
+
+def _set(
+    ctx: Context, conn: Connection, owner_id: int, vault: Vault, column: str, values: Mapping[str, object]
+) -> None:
+    if not values:
+        return
+    now = ctx.clock()
+    rows = {item_id: {column: value, "seq": vault.advance(now)} for item_id, value in values.items()}
+    queries.update_items(conn, owner_id, rows)
+    queries.save_vault(conn, owner_id, vault)

@@ -1,0 +1,46 @@
+"""Reading, writing and arranging the caller's own items."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
+
+from sealed_notes.protocol.fields import Id
+from sealed_notes.protocol.items import Move, Row, SetFlag, SyncPage, WriteBatch, WriteResult
+from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.http.packed import PackedBody, PackedResponse, describe_packed, unpack
+from sealed_notes.server.logins.cookies import SignedIn
+from sealed_notes.server.vault import arranging, reading, writing
+
+router = APIRouter(prefix="/api", tags=["vault"])
+
+Cursor = Annotated[int, Query(ge=0, lt=2**53)]
+
+
+@router.get("/sync", **describe_packed(SyncPage))
+def sync(ctx: AppContext, login: SignedIn, after: Cursor = 0, have: Cursor = 0) -> Response:
+    """The rows that changed after the cursor `after`. Content unchanged since `have` comes as nil."""
+    return PackedResponse(dict(reading.sync(ctx, login.user_id, after, have)))
+
+
+@router.post("/items", **describe_packed(WriteResult, body=WriteBatch))
+def write_items(ctx: AppContext, login: SignedIn, body: PackedBody) -> Response:
+    """Stores each write whose base revision is the stored one, in one transaction. Safe to repeat."""
+    return PackedResponse(dict(writing.write(ctx, login.user_id, unpack(body, WriteBatch))))
+
+
+@router.post("/items/move", status_code=204)
+def move_items(ctx: AppContext, login: SignedIn, form: Move) -> None:
+    """Moves notes and folders into a folder, or to the top level. All or nothing."""
+    arranging.move(ctx, login.user_id, form)
+
+
+@router.get("/items/{id}", **describe_packed(Row))
+def get_item(ctx: AppContext, login: SignedIn, item_id: Annotated[Id, Path(alias="id")]) -> Response:
+    """One whole row, which may be a tombstone."""
+    return PackedResponse(reading.get_item(ctx, login.user_id, item_id))
+
+
+@router.post("/notes/flags", status_code=204)
+def set_flag(ctx: AppContext, login: SignedIn, form: SetFlag) -> None:
+    """Sets or clears one flag on notes. All or nothing."""
+    arranging.set_flag(ctx, login.user_id, form)

@@ -1,0 +1,86 @@
+"""Request bodies with random bytes for keys and ciphertext. The server cannot tell the difference."""
+
+import secrets
+
+from sealed_notes.protocol.fields import WRAPPED_KEY_BYTES, to_base64
+
+
+def new_id():
+    return secrets.token_hex(16)
+
+
+def box(length):
+    return b"\x01" + secrets.token_bytes(length - 1)
+
+
+def random_base64(length):
+    return to_base64(secrets.token_bytes(length))
+
+
+def password_credential(auth_key=None):
+    costs = {"algorithm": "argon2id", "memory_kib": 65536, "iterations": 3, "parallelism": 1}
+    return {
+        "kdf": costs | {"salt": random_base64(16)},
+        "auth_key": auth_key or random_base64(32),
+        "envelope": to_base64(box(WRAPPED_KEY_BYTES)),
+    }
+
+
+def recovery_credential():
+    return {"verifier": random_base64(32), "envelope": to_base64(box(WRAPPED_KEY_BYTES))}
+
+
+def key_set(version=1):
+    sizes = {"mlkem_public": 1184, "rsa_public": 526, "kem_ciphertext": 1600, "sealed_private": 2500}
+    return {"version": version} | {name: random_base64(size) for name, size in sizes.items()}
+
+
+def registration(username, **changes):
+    return {
+        "username": username,
+        "account_id": new_id(),
+        "password": password_credential(),
+        "recovery": recovery_credential(),
+        "key_set": key_set(),
+    } | changes
+
+
+def login(account):
+    """Takes a registration or a reset."""
+    return {"username": account["username"], "auth_key": account["password"]["auth_key"]}
+
+
+def reset(account, **changes):
+    """Takes a registration or an earlier reset."""
+    return {
+        "username": account["username"],
+        "verifier": account["recovery"]["verifier"],
+        "password": password_credential(),
+        "recovery": recovery_credential(),
+    } | changes
+
+
+def note(size=285, **changes):
+    """A write that creates a note."""
+    return {
+        "id": new_id(),
+        "kind": "note",
+        "base_revision": 0,
+        "revision": 1,
+        "wrapped_key": box(WRAPPED_KEY_BYTES),
+        "content": box(size),
+    } | changes
+
+
+def folder(parent=None, **changes):
+    return note(kind="folder", parent_id=parent and parent["id"]) | changes
+
+
+def edit(write, size=285, **changes):
+    """The write that follows this one."""
+    revisions = {"base_revision": write["revision"], "revision": write["revision"] + 1}
+    return write | revisions | {"content": box(size)} | changes
+
+
+def tombstone(write, size=285, **changes):
+    return edit(write, size, kind="tombstone", wrapped_key=None) | changes

@@ -1,0 +1,115 @@
+"""The real app under uvicorn, in a thread of the test's own process."""
+
+import asyncio
+import threading
+
+import uvicorn
+from sqlalchemy import text
+
+from sealed_notes.protocol.clock import system_clock
+from sealed_notes.server.accounts.invites import invite_link
+from sealed_notes.server.app import create_app
+from sealed_notes.server.http.listener import listen, uvicorn_config
+from sealed_notes.server.http.page import BUILT_PAGE
+from sealed_notes.server.settings import Settings
+
+
+class ManualClock:
+    """Starts at the real time and stands still until a test moves it."""
+
+    def __init__(self):
+        self.now = system_clock()
+
+    def __call__(self):
+        return self.now
+
+    def advance(self, milliseconds):
+        self.now += milliseconds
+
+
+class _PromptServer(uvicorn.Server):
+    """Signals its start and stops when told, where uvicorn polls."""
+
+    def __init__(self, config):
+        super().__init__(config)
+        self.ready = threading.Event()
+
+    async def main_loop(self):
+        loop, stopping = asyncio.get_running_loop(), asyncio.Event()
+        self.stop = lambda: loop.call_soon_threadsafe(stopping.set)
+        self.ready.set()
+        await stopping.wait()
+
+
+class LiveServer:
+    """Use a fixture from conftest.py, or `with LiveServer(home=folder) as server` for a wider scope.
+
+    Keyword arguments are fields of `Settings`. `wrap` takes the ASGI app and returns the one to
+    serve, for tests that record or drop traffic.
+    """
+
+    def __init__(self, *, clock=None, page=BUILT_PAGE, wrap=None, **settings):
+        self.clock = clock or ManualClock()
+        self.port = settings.pop("port", 0)
+        self._page, self._wrap, self._options = page, wrap, settings
+        self._thread = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @property
+    def url(self):
+        return f"http://localhost:{self.port}"
+
+    @property
+    def home(self):
+        return self.settings.home
+
+    @property
+    def db(self):
+        return self.context.db
+
+    def start(self):
+        """After `stop`, it comes back on the same port with the same data."""
+        listener = listen("127.0.0.1", self.port)
+        self.port = listener.getsockname()[1]
+        try:
+            self.settings = Settings(port=self.port, **self._options)
+            self.app = create_app(self.settings, self.clock, self._page)
+        except BaseException:
+            listener.close()
+            raise
+        self.context = self.app.state.context
+        self._uvicorn = _PromptServer(uvicorn_config(self._wrap(self.app) if self._wrap else self.app))
+        self._thread = threading.Thread(target=self._uvicorn.run, args=([listener],), daemon=True)
+        self._thread.start()
+        assert self._uvicorn.ready.wait(60), "the server did not start"
+
+    def stop(self):
+        if self._thread:
+            self._uvicorn.stop()
+            self._thread.join()
+            self._thread = None
+
+    def restart(self, **settings):
+        """With these settings changed."""
+        self.stop()
+        self._options |= settings
+        self.start()
+
+    def sql(self, statement, **parameters):
+        """Runs one statement, with `:name` parameters, and commits. Returns its rows."""
+        with self.db.write() as conn:
+            result = conn.execute(text(statement), parameters)
+            return result.all() if result.returns_rows else []
+
+    def invite_link(self):
+        return invite_link(self.context)
+
+    def invite(self):
+        """The token of a new invite."""
+        return self.invite_link().partition("#invite=")[2]
