@@ -53,7 +53,7 @@ class Prelogin(Model):
 
 class Registration(Model):
     username: Username
-    invite: Annotated[str, Field(max_length=128, repr=False)] | None = None
+    invite: Annotated[str | None, Field(max_length=128, repr=False)] = None
     account_id: Id
     password: PasswordCredential
     recovery: RecoveryCredential

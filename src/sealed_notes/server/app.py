@@ -32,7 +32,7 @@ def create_app(settings: Settings, clock: Clock = system_clock, page: Path = BUI
 
     proxies = [str(network) for network in settings.trusted_proxies]
     outermost_first = [
-        Middleware(ProxyHeadersMiddleware, proxies),  # type: ignore[arg-type]  # uvicorn has its own ASGI types.
+        Middleware(ProxyHeadersMiddleware, proxies),
         Middleware(AccessLog),
         Middleware(SecurityHeaders, settings.public_url),
         Middleware(CatchFaults),
