@@ -146,3 +146,5 @@ export function deviceStore(accountId: string): DeviceStore {
   stores.set(accountId, store);
   return store;
 }
+
+export const anyUnstored = (): boolean => [...stores.values()].some((store) => store.holdsUnstored);

@@ -1,0 +1,74 @@
+import { useEffect } from "preact/hooks";
+import { rememberedProfile } from "../vault/remembered";
+import { obstacle } from "./auth/environment";
+import { Login, Unlock } from "./auth/login";
+import { loginAddress, nextAddress } from "./auth/next";
+import { SignOutWarning } from "./auth/sign-out-warning";
+import { config, type Opened, opened, starting } from "./auth/state";
+import { AuthCard } from "./kit/auth-card";
+import { Notice } from "./kit/notice";
+import { Toasts } from "./kit/toast";
+import { lazy, Waiting } from "./lazy";
+import { navigate, path } from "./router";
+
+const Register = lazy(async () => (await import("./auth/register")).Register);
+const Reset = lazy(async () => (await import("./auth/reset")).Reset);
+const Workspace = lazy(async () => (await import("./workspace/workspace")).Workspace);
+const Settings = lazy(async () => (await import("./settings/settings")).Settings);
+const Import = lazy(async () => (await import("./transfer/import-page")).ImportPage);
+
+function Redirect({ to }: { to: string }) {
+  useEffect(() => navigate(to, { replace: true }), [to]);
+  return <Waiting />;
+}
+
+function Closed() {
+  useEffect(Workspace.preload, []);
+  if (path.value === "/register") return <Register />;
+  if (path.value === "/reset") return <Reset />;
+  if (path.value === "/login") return <Login />;
+  const profile = rememberedProfile();
+  if (profile) return <Unlock profile={profile} />;
+  const registration = config.value?.registration;
+  return (
+    <Redirect
+      to={registration === "first_account" || registration === "setup_link" ? "/register" : loginAddress()}
+    />
+  );
+}
+
+function Open(props: Opened) {
+  switch (path.value.split("/")[1]) {
+    case "":
+      return <Workspace {...props} />;
+    case "settings":
+      return <Settings {...props} />;
+    case "import":
+      return <Import {...props} />;
+    default:
+      return <Redirect to={nextAddress(location.search, location.origin)} />;
+  }
+}
+
+function Screen() {
+  if (obstacle.value) {
+    const { title, cause, fix } = obstacle.value;
+    return (
+      <AuthCard title={title} description={cause} wide>
+        <Notice title="How to fix it">{fix}</Notice>
+      </AuthCard>
+    );
+  }
+  if (starting.value) return <Waiting />;
+  return opened.value ? <Open {...opened.value} /> : <Closed />;
+}
+
+export function App() {
+  return (
+    <>
+      <Screen />
+      <SignOutWarning />
+      <Toasts />
+    </>
+  );
+}

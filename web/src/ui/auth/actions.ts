@@ -1,0 +1,96 @@
+/** Opening and closing an account in this tab. */
+import { logout } from "../../api/accounts";
+import { refusedWith } from "../../api/errors";
+import type { Account } from "../../vault/account";
+import { keepTabKey, rememberProfile, tabKey } from "../../vault/remembered";
+import { clearToasts } from "../kit/toast";
+import { navigate } from "../router";
+import { markActive, watchIdle } from "./idle";
+import { loginAddress } from "./next";
+import { CSRF_COOKIE, closedBecause, type Opened, opened, unsentAtSignOut } from "./state";
+import { tellTabs } from "./tabs";
+
+export const loadVault = () => import("./open-vault");
+
+let whileOpen = new AbortController();
+let closing: Promise<unknown> = Promise.resolve();
+
+export async function open(account: Account): Promise<void> {
+  await closing;
+  await close(null);
+  const { openVault } = await loadVault();
+  whileOpen = new AbortController();
+  const vault = await openVault(account, whileOpen.signal);
+  markActive();
+  watchIdle(() => void lock("Locked because you were away."), whileOpen.signal);
+  closedBecause.value = null;
+  opened.value = { account, vault };
+  const stop = vault.sync.status.subscribe(({ state }) => state === "signed-out" && void loginEnded());
+  whileOpen.signal.addEventListener("abort", stop);
+  const envelope = tabKey();
+  if (envelope) tellTabs({ type: "key", envelope });
+}
+
+/** Drops the keys and the plaintext. Unsent changes stay on the device, encrypted. */
+export async function close(reason: string | null): Promise<void> {
+  const current = opened.peek();
+  if (!current) return;
+  keepTabKey(null);
+  whileOpen.abort();
+  clearToasts();
+  unsentAtSignOut.value = 0;
+  closedBecause.value = reason;
+  opened.value = null;
+  closing = current.vault.close();
+  await closing;
+}
+
+export async function lock(reason?: string): Promise<void> {
+  tellTabs({ type: "lock" });
+  await close(typeof reason === "string" ? reason : null);
+}
+
+async function loginEnded(): Promise<void> {
+  const unsent = opened.peek()?.vault.outbox.changes.size;
+  navigate(loginAddress(), { replace: true });
+  await close(
+    `You were signed out.${unsent ? " What you typed is kept on this device, and is saved when you sign in." : ""}`,
+  );
+}
+
+/** Asks first if that would discard changes that the server does not have. */
+export async function signOut(): Promise<void> {
+  const current = opened.peek();
+  if (!current) return;
+  const { vault } = current;
+  await vault.sync.now();
+  await vault.outbox.flush();
+  const unsent = (await vault.store.outbox()).size;
+  if (unsent) unsentAtSignOut.value = unsent;
+  else await signOutAndDiscard(current);
+}
+
+export async function signOutAndDiscard(current: Opened): Promise<void> {
+  current.vault.sync.stop();
+  const ended = await logout(current.account.http).then(
+    () => true,
+    (error) => refusedWith(error, "not_signed_in"),
+  );
+  await forgetDevice(
+    current,
+    ended ? null : "Your notes were removed from this device. The server could not be told to end the login.",
+  );
+}
+
+/** Removes everything of this account from the browser. */
+export async function forgetDevice({ vault }: Opened, reason: string | null): Promise<void> {
+  // Without this cookie the login cannot be renewed, even if the server was not reached.
+  // biome-ignore lint/suspicious/noDocumentCookie: not every supported browser has the Cookie Store API.
+  document.cookie = `${CSRF_COOKIE}=; Secure; Path=/; Max-Age=0`;
+  rememberProfile(null);
+  tellTabs({ type: "sign-out" });
+  navigate("/login");
+  await close(reason);
+  closing = vault.store.erase();
+  await closing;
+}

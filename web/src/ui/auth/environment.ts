@@ -1,0 +1,67 @@
+/** Names what stands in the way where this browser cannot work with this server. */
+import { signal } from "@preact/signals";
+import type { ServerConfig } from "../../api/schema";
+
+interface Obstacle {
+  title: string;
+  cause: string;
+  fix: string;
+}
+
+export const obstacle = signal<Obstacle | null>(null);
+
+export function browserObstacle(): Obstacle | null {
+  if (!isSecureContext) {
+    return {
+      title: "This address needs HTTPS",
+      cause: `Browsers switch encryption off on plain HTTP, except on localhost, so your notes cannot be sealed at ${location.origin}.`,
+      fix: "On the server's own machine, open it as localhost. For other devices, put the server behind HTTPS and set NOTES_PUBLIC_URL to that https:// address.",
+    };
+  }
+  if (
+    !navigator.locks ||
+    typeof WebAssembly === "undefined" ||
+    !Object.groupBy ||
+    !HTMLElement.prototype.showPopover
+  ) {
+    return {
+      title: "This browser lacks something",
+      cause: "Sealed Notes needs WebAssembly and Web Locks, in a browser from mid-2024 or later.",
+      fix: "Update the browser, or allow WebAssembly for this site if a strict security mode has turned it off.",
+    };
+  }
+  return null;
+}
+
+export function addressObstacle({ public_url }: ServerConfig): Obstacle | null {
+  const loopback = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+  if (public_url ? new URL(public_url).origin === location.origin : loopback) return null;
+  return {
+    title: "The server expects another address",
+    cause: `You opened ${location.origin}, but the server accepts changes only from ${public_url ?? "localhost"}.`,
+    fix: `${public_url ? `Open ${public_url}, or set` : "Set"} NOTES_PUBLIC_URL=${location.origin} on the server and restart it.`,
+  };
+}
+
+/** Tried with a cookie of our own, so that the user learns of it before creating an account. */
+export function cookieObstacle(): Obstacle | null {
+  const setProbe = (seconds: number) => {
+    // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is missing from the browsers in question.
+    document.cookie = `notes_probe=1; Secure; SameSite=Lax; Path=/; Max-Age=${seconds}`;
+  };
+  setProbe(10);
+  const kept = document.cookie.includes("notes_probe=");
+  setProbe(0);
+  if (kept) return null;
+  return location.protocol === "http:"
+    ? {
+        title: "This browser drops the sign-in cookie",
+        cause: "The cookie is marked Secure. Safari drops such cookies on plain HTTP, even on localhost.",
+        fix: "Use Chrome, Edge or Firefox here with cookies allowed, or put the server behind HTTPS and set NOTES_PUBLIC_URL to that address.",
+      }
+    : {
+        title: "Cookies are blocked",
+        cause: "Signing in needs cookies from this site.",
+        fix: "Allow cookies for this site, then reload.",
+      };
+}

@@ -1,0 +1,19 @@
+/** Ties a vault to the life of the tab. Loaded behind the sign-in page. */
+import type { Account } from "../../vault/account";
+import { anyUnstored, deviceStore } from "../../vault/device-store";
+import { Vault } from "../../vault/vault";
+
+export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
+  const store = deviceStore(master.accountId);
+  const vault = await Vault.open({ http, master, store, keySet: profile.key_set });
+  const syncNow = () => void vault.sync.now();
+  addEventListener("online", syncNow, { signal });
+  addEventListener("focus", syncNow, { signal });
+  // A hidden tab may be discarded without notice, so its drafts are stored and sent at once.
+  document.addEventListener("visibilitychange", () => void vault.outbox.flush().then(syncNow), { signal });
+  addEventListener("beforeunload", (event) => vault.outbox.volatile && event.preventDefault(), { signal });
+  return vault;
+}
+
+// Drafts that the browser would not store are held in memory even while the vault is locked.
+addEventListener("beforeunload", (event) => anyUnstored() && event.preventDefault());

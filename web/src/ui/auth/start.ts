@@ -1,0 +1,58 @@
+/** What happens when the page loads. */
+import { getConfig } from "../../api/accounts";
+import { refusedWith } from "../../api/errors";
+import { keepTabKey, rememberedProfile, tabKey } from "../../vault/remembered";
+import { resume } from "../../vault/sign-in";
+import { navigate } from "../router";
+import { close, open } from "./actions";
+import { addressObstacle, browserObstacle, cookieObstacle, obstacle } from "./environment";
+import { idleTooLong } from "./idle";
+import { config, http, opened, starting } from "./state";
+import { onTabMessage, type TabMessage, tellTabs } from "./tabs";
+
+/** On a slow network the unlock screen, which works offline, is better than a spinner. */
+const PATIENCE_MS = 3000;
+
+let resuming = false;
+
+async function resumeWith(envelope: string): Promise<void> {
+  if (resuming || opened.peek()) return;
+  resuming = true;
+  try {
+    const account = await resume(http, envelope);
+    if (!opened.peek()) await open(account);
+  } catch (error) {
+    // The user is asked for the password in its place.
+    if (refusedWith(error, "not_signed_in")) keepTabKey(null);
+  } finally {
+    resuming = false;
+  }
+}
+
+function onMessage(message: TabMessage): void {
+  const envelope = opened.peek() && tabKey();
+  if (message.type === "key") void resumeWith(message.envelope);
+  else if (message.type === "want-key" && envelope && !idleTooLong()) tellTabs({ type: "key", envelope });
+  else if (message.type === "lock" || message.type === "sign-out") {
+    keepTabKey(null);
+    if (message.type === "sign-out") navigate("/login");
+    void close(null);
+  }
+}
+
+async function loadConfig(): Promise<void> {
+  config.value = await getConfig(http).catch(() => null);
+  obstacle.value = config.value && addressObstacle(config.value);
+}
+
+export async function start(): Promise<void> {
+  obstacle.value = browserObstacle() ?? cookieObstacle();
+  if (obstacle.value) return;
+  onTabMessage(onMessage);
+  if (idleTooLong()) keepTabKey(null);
+  const envelope = tabKey();
+  if (!envelope && rememberedProfile()) tellTabs({ type: "want-key" });
+  const ready = Promise.all([loadConfig(), envelope && resumeWith(envelope)]);
+  await Promise.race([ready, new Promise((giveUp) => setTimeout(giveUp, PATIENCE_MS))]);
+  starting.value = false;
+}

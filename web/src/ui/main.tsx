@@ -1,0 +1,10 @@
+import "./styles/index.css";
+import "./auth/auth.css";
+import { render } from "preact";
+import { App } from "./app";
+import { start } from "./auth/start";
+import { allowOwnWorkers } from "./trusted-types";
+
+allowOwnWorkers();
+void start();
+render(<App />, document.getElementById("app") as HTMLElement);
