@@ -16,9 +16,11 @@ export function Waiting() {
 /** A screen whose code loads when it is first shown, or earlier through `preload`. */
 export function lazy<Props extends object>(load: () => Promise<ComponentType<Props>>) {
   const loaded = signal<ComponentType<Props> | "failed" | null>(null);
-  let loading: Promise<unknown> | undefined;
+  let started = false;
   const preload = () => {
-    loading ??= load()
+    if (started) return;
+    started = true;
+    void load()
       .catch(() => "failed" as const)
       .then((result) => {
         loaded.value = result;

@@ -19,5 +19,5 @@ export function Link(props: AnchorHTMLAttributes<HTMLAnchorElement> & { href: st
     event.preventDefault();
     navigate(props.href);
   }
-  return h("a", { ...props, onClick } as AnchorHTMLAttributes<HTMLAnchorElement>);
+  return h("a" as string, { ...props, onClick });
 }
