@@ -119,9 +119,7 @@ def _save(client: "Client", note: "Note", title: str, body: str) -> None:
     except StaleWrite:
         time = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M")
         copy = add_near(client, f"{title or 'Untitled'} (conflicting copy {time})", body, note.folder_id)
-        say(
-            f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”."
-        )
+        say(f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”.")
         show(copy.id)
 
 

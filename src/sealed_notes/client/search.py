@@ -8,8 +8,18 @@ from sealed_notes.client.models import Note
 
 # Latin, Greek and Cyrillic accents, and Hebrew and Arabic vowel marks: what people leave out when they type.
 # The marks of Indic scripts and Japanese change the word, and stay.
-_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670]")
-_PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"}
+_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u064b-\u065f]")
+# Letters that Unicode does not decompose, but that people type as these.
+_PLAIN_LETTERS = {
+    "ø": "o",
+    "ł": "l",
+    "đ": "d",
+    "ı": "i",
+    "æ": "ae",
+    "œ": "oe",
+    "\u064a": "\u06cc",
+    "\u0643": "\u06a9",
+}
 
 
 def fold(text: str) -> str:
