@@ -4,6 +4,7 @@ import { ApiError } from "../api/errors";
 import type { Http } from "../api/http";
 import { BATCH_ITEMS, type Row, type Write, writeItems } from "../api/items";
 import type { Limits } from "../api/schema";
+import { BOX_OVERHEAD } from "../crypto/box";
 import { EMPTY_DOC } from "../crypto/document";
 import { newWrappedKey, rewrapKey, sealItem, sealTombstone } from "../crypto/items";
 import { descends, joinWriters, stamp } from "../crypto/writers";
@@ -85,7 +86,7 @@ export class Pusher {
     });
     // Stored before it is sent, so that a reloaded tab can recognise its own write.
     const [sealed] = await Promise.all([Promise.all(attempts), this.replica.outbox.flush()]);
-    const tooLarge = sealed.filter(({ write }) => write.content.length > limits.note_bytes);
+    const tooLarge = sealed.filter(({ write }) => write.content.length - BOX_OVERHEAD > limits.note_bytes);
     this.refuse(
       tooLarge,
       `This note is larger than the server's limit of ${limits.note_bytes} bytes (NOTES_MAX_NOTE_BYTES).`,

@@ -61,7 +61,7 @@ def submitted_csrf(request: Request) -> str:
 
 
 def _signed_in(request: Request, ctx: AppContext, access_token: AccessToken) -> Login:
-    login = service.authenticate(ctx, access_token)
+    login = service.authenticate(ctx, access_token, request.headers.get("x-account-id"))
     if request.method not in SAFE_METHODS:
         service.check_csrf(login, submitted_csrf(request))
     return login

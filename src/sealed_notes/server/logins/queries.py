@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
 
-from sealed_notes.server.db.tables import login_tokens, logins
+from sealed_notes.server.db.tables import login_tokens, logins, users
 from sealed_notes.server.http.visitor import Visitor
 
 
@@ -15,10 +15,19 @@ class Login(NamedTuple):
     secret: bytes
 
 
+class Caller(NamedTuple):
+    login: Login
+    account_id: str
+
+
 _LOGIN = select(*(logins.c[name] for name in Login._fields))
-_BY_ACCESS_TOKEN = _LOGIN.join(login_tokens).where(
-    login_tokens.c.access_hash == bindparam("access_hash"),
-    login_tokens.c.issued_at > bindparam("issued_after"),
+_BY_ACCESS_TOKEN = (
+    _LOGIN.add_columns(users.c.account_id)
+    .select_from(logins.join(login_tokens).join(users))
+    .where(
+        login_tokens.c.access_hash == bindparam("access_hash"),
+        login_tokens.c.issued_at > bindparam("issued_after"),
+    )
 )
 
 
@@ -36,9 +45,9 @@ def add_tokens(conn: Connection, login_id: str, access_hash: bytes, refresh_hash
     )
 
 
-def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int) -> Login | None:
+def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int) -> Caller | None:
     row = conn.execute(_BY_ACCESS_TOKEN, {"access_hash": access_hash, "issued_after": issued_after}).first()
-    return Login(*row) if row else None
+    return Caller(Login(*row[:-1]), row[-1]) if row else None
 
 
 def lock_by_refresh_token(conn: Connection, refresh_hash: bytes, issued_after: int) -> Login | None:

@@ -43,15 +43,16 @@ def start(conn: Connection, user_id: int, visitor: Visitor, now: int) -> tuple[L
     return login, _issue(conn, login, csrf, now)
 
 
-def authenticate(ctx: Context, access_token: str | None) -> Login:
+def authenticate(ctx: Context, access_token: str | None, account_id: str | None) -> Login:
     """An access token outlives a refresh, so that one tab's refresh fails no request of another."""
     if not access_token:
         raise NotSignedIn
     with ctx.db.read() as conn:
-        login = queries.find_by_access_token(conn, digest(access_token), ctx.clock() - ACCESS_LIFETIME)
-    if login is None:
+        found = queries.find_by_access_token(conn, digest(access_token), ctx.clock() - ACCESS_LIFETIME)
+    # Tabs share cookies. One that still has another account open must not write into this one.
+    if found is None or account_id not in (None, found.account_id):
         raise NotSignedIn
-    return login
+    return found.login
 
 
 def check_csrf(login: Login, csrf: str) -> None:

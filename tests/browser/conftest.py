@@ -1,0 +1,84 @@
+"""Fixtures for tests in Chromium.
+
+`site` is a server, and `ada` a Python client of its first account. `tab` is signed in to that account;
+`open_device()` gives further browsers. A test fails if any of its browsers logs an error that it did not expect.
+"""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from sealed_notes import Client
+from tests.support.tab import PASSWORD, Device
+
+# Generous, because RSA key generation on a busy machine has a long tail. Passing tests do not wait.
+TIMEOUT_MS = int(os.environ.get("NOTES_TEST_TIMEOUT_MS", 45_000))
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    # A name that is not localhost, for the pages that explain a wrong address.
+    "--host-resolver-rules=MAP notes.test 127.0.0.1",
+]
+
+
+def find_chromium():
+    names = [os.environ.get("NOTES_TEST_CHROMIUM") or "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None) or pytest.fail(
+        "Run `make system-tools` for Chromium"
+    )
+
+
+@pytest.fixture(scope="session")
+def playwright():
+    expect.set_options(timeout=TIMEOUT_MS)
+    with sync_playwright() as driver:
+        yield driver
+
+
+@pytest.fixture(scope="session")
+def chromium(playwright):
+    browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+    yield browser
+    browser.close()
+
+
+@pytest.fixture
+def site(sqlite_server):
+    return sqlite_server
+
+
+@pytest.fixture
+def open_device(chromium, site):
+    """Takes Playwright's context options, such as `viewport` and `color_scheme`."""
+    devices = []
+
+    def start(url=None, **options):
+        context = chromium.new_context(**({"viewport": {"width": 1280, "height": 800}} | options))
+        context.set_default_timeout(TIMEOUT_MS)
+        devices.append(Device(context, url or site.url))
+        return devices[-1]
+
+    yield start
+    for device in devices:
+        device.context.close()
+    assert [line for device in devices for line in device.unexpected_errors] == []
+
+
+@pytest.fixture
+def ada(site):
+    """Her recovery code is `ada.recovery_code`."""
+    codes = []
+    with Client.register(site.url, "ada", PASSWORD, save_recovery_code=codes.append) as client:
+        client.recovery_code = codes[0]
+        yield client
+
+
+@pytest.fixture
+def tab(ada, open_device):
+    return open_device().tab("/login").sign_in("ada")
