@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,7 +12,7 @@ from sealed_notes.cli.common import AsJson, IntoFolder, NoteId, OnlyFolder, fold
 from sealed_notes.cli.drafts import add_near, kept_on_failure
 from sealed_notes.cli.editor import Edited, chosen_editor, edit_text, read_stdin
 from sealed_notes.cli.terminal import say, show, show_exactly, show_json
-from sealed_notes.errors import InvalidInput, StaleWrite
+from sealed_notes.errors import InvalidInput, NotFound, StaleWrite
 
 if TYPE_CHECKING:
     from sealed_notes import Client, Note
@@ -114,13 +115,19 @@ def _check_finished(edited: Edited) -> None:
 
 
 def _save(client: "Client", note: "Note", title: str, body: str) -> None:
-    try:
-        client.update(note, title=title, body=body)
-    except StaleWrite:
-        time = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M")
-        copy = add_near(client, f"{title or 'Untitled'} (conflicting copy {time})", body, note.folder_id)
-        say(f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”.")
-        show(copy.id)
+    with suppress(StaleWrite, NotFound):
+        # A newer revision with the same text, as after tagging, is no conflict.
+        current = client.get(note)
+        if current.trashed == note.trashed and (current.title, current.body) in (
+            (note.title, note.body),
+            (title, body),
+        ):
+            client.update(current, title=title, body=body)
+            return
+    time = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M")
+    copy = add_near(client, f"{title or 'Untitled'} (conflicting copy {time})", body, note.folder_id)
+    say(f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”.")
+    show(copy.id)
 
 
 def _list(client: "Client", notes: Sequence["Note"], as_json: bool) -> None:

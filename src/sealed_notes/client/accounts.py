@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import httpx
 from pydantic import TypeAdapter, ValidationError
 
 from sealed_notes.client.address import invite_token
@@ -54,7 +53,7 @@ def register(
     _check_username(username)
     check_new_password(password, username)
     token = invite_token(invite) if invite else None
-    check_admission(transport, token)
+    _check_admission(transport, token)
     account_id, master_key, code = new_id(), new_key(), new_recovery_code()
     registration = Registration(
         username=username,
@@ -65,10 +64,11 @@ def register(
         key_set=create_key_set(master_key, account_id, 1),
     )
     save_code(code)
-    return _signed_in(transport.send("POST", "/api/auth/register", registration), master_key)
+    reply = transport.send("POST", "/api/auth/register", registration)
+    return SignedIn(parse(reply, Session), master_key, cookies_after(reply, {}))
 
 
-def check_admission(transport: Transport, token: str | None) -> None:
+def _check_admission(transport: Transport, token: str | None) -> None:
     """Spares the user from saving a recovery code for an account that cannot come to be."""
     mode = parse(transport.send("GET", "/api/config"), ServerConfig).registration
     if mode == "closed":
@@ -83,7 +83,8 @@ def login(transport: Transport, username: str, password: str) -> SignedIn:
     keys = derive_password_keys(password, kdf)
     reply = transport.send("POST", "/api/auth/login", Login(username=username, auth_key=keys.auth_key))
     session = parse(reply, LoginResult).session
-    return _signed_in(reply, open_password_envelope(keys, session.account_id, session.envelope))
+    master_key = open_password_envelope(keys, session.account_id, session.envelope)
+    return SignedIn(session, master_key, cookies_after(reply, {}))
 
 
 def recover(transport: Transport, username: str, code: str, password: str, save_code: SaveCode) -> SignedIn:
@@ -104,11 +105,8 @@ def recover(transport: Transport, username: str, code: str, password: str, save_
         recovery=create_recovery_credential(new_code, material.account_id, master_key),
     )
     save_code(new_code)
-    return _signed_in(transport.send("POST", "/api/auth/recovery/reset", reset), master_key)
-
-
-def _signed_in(reply: httpx.Response, master_key: bytes) -> SignedIn:
-    return SignedIn(parse(reply, LoginResult).session, master_key, cookies_after(reply, {}))
+    reply = transport.send("POST", "/api/auth/recovery/reset", reset)
+    return SignedIn(parse(reply, Session), master_key, cookies_after(reply, {}))
 
 
 def _check_username(username: str) -> None:

@@ -33,7 +33,7 @@ class Page(Model):
     cursor: Annotated[int, Field(ge=0, lt=2**63)]
     more: bool
     key_version: Counter
-    revision_total: int
+    revision_total: Annotated[int, Field(ge=0, lt=2**62)]
 
 
 class Api:

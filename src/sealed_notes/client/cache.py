@@ -25,8 +25,8 @@ _SCHEMA = (
     "CREATE INDEX items_with_problem ON items (problem) WHERE problem IS NOT NULL",
     "CREATE TABLE key_sets (version INTEGER PRIMARY KEY, key_set TEXT NOT NULL)",
     "CREATE TABLE drafts (id TEXT PRIMARY KEY, sealed BLOB NOT NULL)",
-    "CREATE TABLE position (cursor INTEGER NOT NULL, have INTEGER NOT NULL)",
-    "INSERT INTO position VALUES (0, 0)",
+    "CREATE TABLE position (cursor INTEGER NOT NULL, have INTEGER NOT NULL, drift INTEGER NOT NULL)",
+    "INSERT INTO position VALUES (0, 0, 0)",
     f"PRAGMA user_version = {_FORMAT}",
 )
 
@@ -115,7 +115,13 @@ class Cache:
         self._run("DELETE FROM items WHERE problem = 'missing' AND content IS NULL")
 
     def revision_total(self) -> int:
-        return int(self._run("SELECT coalesce(sum(server_revision), 0) FROM items")[0][0])
+        """What the server's total should be."""
+        query = "SELECT drift + (SELECT coalesce(sum(server_revision), 0) FROM items) FROM position"
+        return int(self._run(query)[0][0])
+
+    def accept_total(self, total: int) -> None:
+        """For a total that a whole listing does not explain. It would set off another at every sync."""
+        self._run("UPDATE position SET drift = drift + ?", total - self.revision_total())
 
     def position(self) -> tuple[int, int]:
         cursor, have = self._run("SELECT cursor, have FROM position")[0]

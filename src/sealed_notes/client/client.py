@@ -88,6 +88,9 @@ class Client:
         if not force:
             device.check_nothing_unsent(self._vault.cache)
         self.close()
+        saved = self._store.read()
+        if saved is None or saved.account != self._vault.api.login.account:
+            return True  # Another command has ended this login already.
         return device.end(self._store, force=True)
 
     def close(self) -> None:

@@ -41,8 +41,8 @@ def start(
         vault = Vault(
             Api(transport, store, login), cache, signed_in.master_key, session.key_set, system_clock
         )
-        with suppress(NotesError):  # The login that this one replaces may be over, or its server gone.
-            _end_on_server(store)
+        with suppress(NotesError):
+            _retire(store, login)
         with store.lock():
             store.write(login)
         on_failure.pop_all()
@@ -66,19 +66,19 @@ def resume(home: StrPath) -> tuple[Vault, LoginStore]:
 
 def end(store: LoginStore, *, force: bool) -> bool:
     """Needs no key and no server, so it works when nothing else does. Says if the server was told."""
-    login = store.read()
+    try:
+        login = store.read()
+    except StorageFailed:
+        if not force:
+            raise
+        store.clear()
+        return False
     if login is None:
         raise NotSignedIn("You are not signed in.")
     with closing(Cache(store.folder, *login.account)) as cache:
         if not force:
             check_nothing_unsent(cache)
-        told = True
-        try:
-            _end_on_server(store)
-        except StorageFailed:
-            raise
-        except NotesError:
-            told = False
+        told = _end_on_server(store, login)
         with store.lock():
             store.clear()
         cache.remove()
@@ -94,10 +94,23 @@ def check_nothing_unsent(cache: Cache) -> None:
         )
 
 
-def _end_on_server(store: LoginStore) -> None:
+def _retire(store: LoginStore, successor: SavedLogin) -> None:
+    """Ends the login that is being replaced. Its cache stays if it is still of use, or holds unsent text."""
     if login := store.read():
+        _end_on_server(store, login)
+        if login.account != successor.account:
+            with closing(Cache(store.folder, *login.account)) as cache:
+                check_nothing_unsent(cache)
+                cache.remove()
+
+
+def _end_on_server(store: LoginStore, login: SavedLogin) -> bool:
+    try:
         with closing(_connect(store, login)) as api, suppress(NotSignedIn):
             api.logout()
+    except NotesError:
+        return False
+    return True
 
 
 def _connect(store: LoginStore, login: SavedLogin) -> Api:

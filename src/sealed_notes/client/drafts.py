@@ -5,6 +5,7 @@ from sealed_notes.client.crypto.boxes import derive
 from sealed_notes.client.crypto.device import open_record, seal_record
 from sealed_notes.client.crypto.documents import to_padded_json
 from sealed_notes.client.models import Draft, to_datetime
+from sealed_notes.errors import IntegrityError
 from sealed_notes.protocol.clock import Clock
 
 _FORMAT = 1
@@ -27,7 +28,10 @@ class Drafts:
         return [self._open(draft_id, sealed) for draft_id, sealed in self._cache.drafts().items()]
 
     def _open(self, draft_id: str, sealed: bytes) -> Draft:
-        record = open_record(*self._owner, f"draft/{draft_id}", sealed)
+        try:
+            record = open_record(*self._owner, f"draft/{draft_id}", sealed)
+        except IntegrityError:  # It must not stand in the way of the others.
+            record = {"title": "(damaged draft)", "body": "", "folder": None, "time": 0}
         return Draft(
             id=draft_id,
             title=record["title"],

@@ -20,6 +20,7 @@ class Import:
         if encoding is not None:
             check_encoding(encoding)
         self._vault = vault
+        self._limits = vault.api.limits
         self._into = into
         self._encoding = encoding
         self._report = Report()
@@ -75,7 +76,7 @@ class Import:
 
     def _queue(self, path: Path, folders: Sequence[str]) -> None:
         try:
-            limits = self._vault.api.limits
+            limits = self._limits
             if len(folders) + (len(self._into.path) if self._into else 0) > limits.folder_depth:
                 raise InvalidInput(f"folders nest at most {limits.folder_depth} deep on this server")
             *names, title = map(_name, [*folders, path.stem])

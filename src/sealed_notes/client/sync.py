@@ -32,13 +32,14 @@ class Sync:
     def run(self, *, full: bool = False, progress: Progress | None = None) -> None:
         with self._cache.lock():
             cursor, have = (0, 0) if full else self._cache.position()
-            if not self._read(cursor, have, progress) and cursor > 0:
+            if not self._read(cursor, have, progress):
                 # The server has lost something. Listing every row, without known content, shows what.
                 self._read(0, self._cache.position()[1], progress)
 
     def _read(self, cursor: int, have: int, progress: Progress | None) -> bool:
         """Reads to the end, and says whether the server's revisions then add up to ours."""
-        unseen = self._cache.ids() if cursor == 0 else set()
+        whole = cursor == 0
+        unseen = self._cache.ids() if whole else set()
         done = 0
         while True:
             page = self._api.page(cursor, have)
@@ -53,8 +54,9 @@ class Sync:
                 for row in rows:
                     self._cache.put(self._judge(row, self._cache.get(row.id)))
                 self._cache.set_position(cursor, have if page.more else cursor)
-                if unseen and not page.more:
+                if whole and not page.more:
                     self._cache.mark_missing(unseen)
+                    self._cache.accept_total(page.revision_total)
             done += len(rows)
             if progress:
                 progress(done, None if page.more else done)

@@ -83,6 +83,8 @@ class Transport:
         if 300 <= reply.status_code < 400:
             target = reply.headers.get("Location", "another address")
             return ConnectionFailed(f"{self.origin} redirects to {target}. Give the server's own address.")
+        if reply.status_code == httpx.codes.GATEWAY_TIMEOUT:
+            return NoReply(f"The proxy at {self.origin} gave up waiting for the server.")
         try:
             problem = Problem.model_validate_json(reply.content)
         except ValidationError:

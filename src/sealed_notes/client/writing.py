@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 from sealed_notes.client.api import Api
 from sealed_notes.client.cache import Cache, Entry
-from sealed_notes.client.crypto.documents import Document, padded_length, to_padded_json
+from sealed_notes.client.crypto.documents import Document, to_padded_json
 from sealed_notes.client.crypto.items import Slot, seal_item
 from sealed_notes.client.crypto.writers import stamp
 from sealed_notes.client.keys import Keys
 from sealed_notes.errors import IntegrityError, Refused, StaleWrite, UnsupportedVersion
 from sealed_notes.protocol.clock import Clock
-from sealed_notes.protocol.fields import BOX_OVERHEAD
 from sealed_notes.protocol.items import Kind, Write, WriteBatch
 from sealed_notes.protocol.limits import BATCH_ITEMS, MIB
 
 _BATCH_BYTES = 4 * MIB
-_WRITE_OVERHEAD = 512  # More than a write's other fields and its writer's stamp take.
+_WRITE_OVERHEAD = 512  # More than a write takes besides its padded document.
 
 
 class Change(NamedTuple):
@@ -44,10 +43,10 @@ class Writer:
     def check_size(self, document: Document) -> int:
         """Returns a bound on the bytes that saving takes, or refuses before anything is uploaded."""
         limit = self._api.limits.note_bytes
-        size = len(to_padded_json(document))
+        size = len(to_padded_json(self._stamped(document)))
         if size > limit:
             raise too_large(limit)
-        return padded_length(size + _WRITE_OVERHEAD) + BOX_OVERHEAD + _WRITE_OVERHEAD
+        return size + _WRITE_OVERHEAD
 
     def batches(self, changes: Sequence[Change]) -> Iterator[list[Change]]:
         batch: list[Change] = []
@@ -86,6 +85,9 @@ class Writer:
                     self._cache.put(_stored(write, version))
         return stale
 
+    def _stamped(self, document: Document) -> Document:
+        return document | {"writers": stamp(document["writers"], self._name, self._clock())}
+
     def _seal(self, change: Change) -> Write:
         base = change.base
         if base and base.problem == "unsupported" and change.kind != "tombstone":
@@ -94,7 +96,7 @@ class Writer:
         revision = max(base.revision, base.server_revision) + 1 if base else 1
         if revision >= 2**31:
             raise IntegrityError(f"The server claims an impossible revision of {change.id}.")
-        document = change.document | {"writers": stamp(change.document["writers"], self._name, self._clock())}
+        document = self._stamped(change.document)
         wrapped_key = self._keys.current_wrapping(base) if base else None
         sealed = seal_item(self._keys.current, Slot(change.id, change.kind, revision), document, wrapped_key)
         return Write(
