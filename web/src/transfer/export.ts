@@ -7,7 +7,10 @@ import { PathNamer, safeStem } from "./file-names";
 configure({ useWebWorkers: false });
 
 export type ExportScope =
-  { kind: "note"; id: string } | { kind: "folder"; id: string; includeArchived: boolean } | { kind: "all" };
+  | { kind: "note"; id: string }
+  | { kind: "notes"; ids: readonly string[] }
+  | { kind: "folder"; id: string; includeArchived: boolean }
+  | { kind: "all" };
 
 export interface Export {
   name: string;
@@ -39,10 +42,11 @@ export async function buildExport(vault: Vault, scope: ExportScope): Promise<Exp
   const tree = vault.tree.peek();
   const top = scope.kind === "folder" ? (tree.node(scope.id) ?? gone()) : null;
   const namer = new PathNamer();
-  const paths = new Map(directories(top ? [top] : tree.roots, namer));
-  const wanted = (note: Item) =>
-    note.doc.trashed === null &&
-    (scope.kind === "all" || (paths.has(note.parentId ?? "") && (scope.includeArchived || !note.archived)));
+  const chosen = scope.kind === "notes" ? new Set(scope.ids) : null;
+  const paths = new Map(chosen ? [] : directories(top ? [top] : tree.roots, namer));
+  const inScope = (note: Item) =>
+    scope.kind !== "folder" || (paths.has(note.parentId ?? "") && (scope.includeArchived || !note.archived));
+  const wanted = (note: Item) => chosen?.has(note.id) ?? (note.doc.trashed === null && inScope(note));
   const notes = [...vault.notes.values()].filter(wanted).sort((a, b) => a.doc.created - b.doc.created);
   const zip = new ZipWriter(new BlobWriter("application/zip"));
   for (const path of paths.values()) await zip.add(path, undefined, { directory: true });

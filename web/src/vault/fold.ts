@@ -65,3 +65,19 @@ export function matchRanges(text: string, terms: readonly string[]): Range[] {
   }
   return ranges;
 }
+
+/** Finding exact offsets is slow, so a long text is first narrowed down to a stretch of this length. */
+const STRETCH = 2000;
+
+/** Where the first of the folded `terms` occurs in `text`. */
+export function firstMatch(text: string, terms: readonly string[]): Range | undefined {
+  // Stretches overlap by more than a term can span, separate accents included.
+  const overlap = 4 * Math.max(0, ...terms.map((term) => term.length));
+  for (let start = 0; overlap && start < text.length; start += STRETCH) {
+    const stretch = text.slice(start, start + STRETCH + overlap);
+    const folded = fold(stretch);
+    const [range] = terms.some((term) => folded.includes(term)) ? matchRanges(stretch, terms) : [];
+    if (range && range[0] < STRETCH) return [start + range[0], start + range[1]];
+  }
+  return undefined;
+}

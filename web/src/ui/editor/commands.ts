@@ -1,0 +1,63 @@
+import { indentLess, indentMore } from "@codemirror/commands";
+import { syntaxTree } from "@codemirror/language";
+import { EditorSelection, type EditorState } from "@codemirror/state";
+import type { Command, EditorView, KeyBinding } from "@codemirror/view";
+import type { SyntaxNode } from "@lezer/common";
+import { taskToggle } from "../markdown/syntax";
+
+function enclosing(state: EditorState, position: number, ...names: string[]): SyntaxNode | null {
+  let node: SyntaxNode | null = syntaxTree(state).resolveInner(position, -1);
+  while (node && !names.includes(node.name)) node = node.parent;
+  return node;
+}
+
+/** Ticks or unticks the task on the line that holds `position`. */
+export function toggleTaskAt(view: EditorView, position: number): boolean {
+  const line = view.state.doc.lineAt(position);
+  const edit = taskToggle(line.text);
+  if (!edit || view.state.readOnly) return false;
+  const from = line.from + edit.column;
+  view.dispatch({ changes: { from, to: from + 1, insert: edit.insert }, userEvent: "input" });
+  return true;
+}
+
+/** Wraps the selection in `mark`, or unwraps the node named `name` that it lies in. */
+function toggleMark(name: string, mark: string): Command {
+  return ({ state, dispatch }) => {
+    if (state.readOnly) return false;
+    const change = state.changeByRange((range) => {
+      const node = enclosing(state, range.to, name);
+      if (node?.firstChild && node.lastChild && node.from <= range.from) {
+        // At the end of what was just typed, the shortcut means "stop", not "undo it".
+        if (range.empty && range.to === node.lastChild.from)
+          return { range: EditorSelection.cursor(node.to) };
+        const changes = state.changes(
+          [node.firstChild, node.lastChild].map(({ from, to }) => ({ from, to })),
+        );
+        return { changes, range: range.map(changes) };
+      }
+      return {
+        changes: [range.from, range.to].map((from) => ({ from, insert: mark })),
+        range: EditorSelection.range(range.anchor + mark.length, range.head + mark.length),
+      };
+    });
+    dispatch(state.update(change, { userEvent: "input", scrollIntoView: true }));
+    return true;
+  };
+}
+
+/** Tab indents lists and code. Elsewhere it moves the focus, as it does everywhere after Escape. */
+function whereIndentable(command: Command): Command {
+  return (view) => {
+    const { head } = view.state.selection.main;
+    const lineEnd = view.state.doc.lineAt(head).to;
+    return enclosing(view.state, lineEnd, "ListItem", "FencedCode") !== null && command(view);
+  };
+}
+
+export const writingKeymap: KeyBinding[] = [
+  { key: "Mod-b", run: toggleMark("StrongEmphasis", "**") },
+  { key: "Mod-i", run: toggleMark("Emphasis", "*") },
+  { key: "Mod-Enter", run: (view) => toggleTaskAt(view, view.state.selection.main.head) },
+  { key: "Tab", run: whereIndentable(indentMore), shift: whereIndentable(indentLess) },
+];

@@ -1,0 +1,56 @@
+import { syntaxTree } from "@codemirror/language";
+import { type DecorationSet, type EditorView, ViewPlugin, type ViewUpdate } from "@codemirror/view";
+import { isOutsideAddress } from "../markdown/syntax";
+import { decorate } from "./decorate";
+
+class LiveStyle {
+  decorations: DecorationSet;
+  /** While a button is down, marks neither appear nor go: the text would move under the pointer. */
+  private pressed = false;
+  private behind = false;
+
+  constructor(private readonly view: EditorView) {
+    this.decorations = decorate(view);
+  }
+
+  update(update: ViewUpdate): void {
+    const { docChanged, viewportChanged, selectionSet, focusChanged, state, startState } = update;
+    const textChanged = docChanged || viewportChanged || syntaxTree(state) !== syntaxTree(startState);
+    this.behind ||= textChanged || selectionSet || focusChanged;
+    if (this.behind && (textChanged || !this.pressed)) {
+      this.decorations = decorate(this.view);
+      this.behind = false;
+    }
+  }
+
+  press(): void {
+    this.pressed = true;
+    const listening = new AbortController();
+    const release = () => {
+      listening.abort();
+      this.pressed = false;
+      setTimeout(() => this.view.dispatch({}));
+    };
+    for (const type of ["mouseup", "dragend", "keydown"]) {
+      addEventListener(type, release, { capture: true, signal: listening.signal });
+    }
+  }
+}
+
+function followLink(event: MouseEvent): boolean {
+  const address = (event.target as Element).closest<HTMLElement>("[data-address]")?.dataset.address;
+  if (!(event.ctrlKey || event.metaKey) || !address || !isOutsideAddress(address)) return false;
+  open(address, "_blank", "noopener,noreferrer");
+  return true;
+}
+
+/** Styles Markdown as it is typed. The text itself stays plain Markdown. */
+export const liveStyle = ViewPlugin.fromClass(LiveStyle, {
+  decorations: (plugin) => plugin.decorations,
+  eventHandlers: { mousedown: followLink },
+  eventObservers: {
+    mousedown() {
+      this.press();
+    },
+  },
+});

@@ -1,0 +1,114 @@
+import type { Ref } from "preact";
+import { useImperativeHandle, useLayoutEffect, useRef } from "preact/hooks";
+import { firstMatch } from "../../vault/fold";
+import type { Item } from "../../vault/item";
+import type { Vault } from "../../vault/vault";
+import { ReadingView } from "../markdown/reading-view";
+import { BodyEditor } from "./body-editor";
+import { showTitle } from "./title";
+
+export interface NoteEditorHandle {
+  focus: (part: "title" | "body") => void;
+  /** Saves what is on screen, which brings back a note that was deleted elsewhere. */
+  save: () => void;
+}
+
+interface NoteEditorProps {
+  vault: Vault;
+  /** Give the component the note's id as its key. */
+  note: Item;
+  mode: "write" | "read" | "locked";
+  terms: readonly string[];
+  spellcheck: boolean;
+  handle: Ref<NoteEditorHandle>;
+}
+
+/** A note's title and text. Each change goes straight to the vault, and the vault's come straight back. */
+export function NoteEditor({ vault, note, mode, terms, spellcheck, handle }: NoteEditorProps) {
+  const title = useRef<HTMLTextAreaElement>(null);
+  const host = useRef<HTMLDivElement>(null);
+  const sheet = useRef<HTMLDivElement>(null);
+  const body = useRef<BodyEditor | null>(null);
+  const latest = useRef(note);
+
+  function save(patch: { title?: string; body?: string } = {}) {
+    const { id, doc, parentId } = latest.current;
+    // An edit beats a delete, and brings the whole note back.
+    if (!vault.get(id)) vault.create({ id, kind: "note", doc: { ...doc, ...patch }, parentId });
+    vault.edit(id, { ...patch, trashed: null });
+  }
+
+  useLayoutEffect(() => {
+    const [field, parent] = [title.current, host.current];
+    if (!field || !parent) return;
+    const editor = new BodyEditor({
+      parent,
+      text: note.doc.body,
+      onChange: (text) => save({ body: text }),
+      onLeaveTop: () => field.focus(),
+    });
+    body.current = editor;
+    const show = (item: Item | undefined) => {
+      if (!item) return;
+      latest.current = item;
+      showTitle(field, item.doc.title);
+      editor.receive(item.doc.body);
+    };
+    show(vault.get(note.id) ?? note);
+    const unwatch = vault.watch(note.id, show);
+    return () => {
+      unwatch();
+      editor.destroy();
+    };
+  }, []);
+
+  useLayoutEffect(() => {
+    const editor = body.current;
+    editor?.highlight(terms);
+    const found = editor && firstMatch(editor.text, terms);
+    if (found) editor.goTo(found[0]);
+  }, [terms]);
+
+  useLayoutEffect(() => body.current?.checkSpelling(spellcheck), [spellcheck]);
+
+  function focus(part: "title" | "body") {
+    if (mode !== "write") sheet.current?.focus();
+    else (part === "title" ? title : body).current?.focus();
+  }
+  useImperativeHandle(handle, () => ({ focus, save }));
+
+  function onTitleKey(event: KeyboardEvent) {
+    const atEnd = title.current?.selectionStart === title.current?.value.length;
+    if (event.isComposing || !(event.key === "Enter" || (event.key === "ArrowDown" && atEnd))) return;
+    event.preventDefault();
+    focus("body");
+  }
+
+  return (
+    <div ref={sheet} class="sheet" tabIndex={mode === "write" ? -1 : 0}>
+      <div class="note-title">
+        <textarea
+          ref={title}
+          rows={1}
+          dir="auto"
+          aria-label="Title"
+          placeholder="Untitled"
+          autocomplete="off"
+          enterkeyhint="next"
+          spellcheck={spellcheck}
+          readOnly={mode === "locked"}
+          onInput={(event) => save({ title: event.currentTarget.value.replaceAll("\n", " ") })}
+          onKeyDown={onTitleKey}
+        />
+      </div>
+      {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
+      <div ref={host} class="body-editor" hidden={mode !== "write"} />
+      {mode !== "write" && (
+        <ReadingView
+          body={note.doc.body}
+          onToggleTask={mode === "read" ? (line) => body.current?.toggleTask(line) : undefined}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,34 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { colourBlock } from "./code";
+import { renderMarkdown } from "./render";
+
+interface ReadingViewProps {
+  body: string;
+  /** Takes the task's line, counted from 0. Without it the boxes cannot be changed. */
+  onToggleTask?: (line: number) => void;
+}
+
+const lineOf = (element: Element | null) => element?.closest<HTMLElement>("[data-line]")?.dataset.line;
+
+export function ReadingView({ body, onToggleTask }: ReadingViewProps) {
+  const element = useRef<HTMLDivElement>(null);
+  const readOnly = !onToggleTask;
+  useLayoutEffect(() => {
+    const view = element.current;
+    if (!view) return;
+    const focusedLine = lineOf(document.activeElement);
+    view.replaceChildren(renderMarkdown(body));
+    for (const box of view.querySelectorAll("input")) {
+      box.disabled = readOnly;
+      if (focusedLine && lineOf(box) === focusedLine) box.focus({ preventScroll: true });
+    }
+    for (const block of view.querySelectorAll("pre > code[class]")) void colourBlock(block);
+  }, [body, readOnly]);
+  return (
+    <div
+      ref={element}
+      class="prose"
+      onChange={(event) => onToggleTask?.(Number(lineOf(event.target as Element)))}
+    />
+  );
+}

@@ -1,0 +1,45 @@
+import { toUnsafeHtml } from "./parse";
+import { sanitize } from "./sanitize";
+import { isOutsideAddress } from "./syntax";
+
+/** Loading an image would tell its host that the note was opened. */
+function replaceByLink(image: HTMLImageElement): void {
+  const address = image.getAttribute("src") ?? "";
+  const link = image.ownerDocument.createElement(image.closest("a") ? "span" : "a");
+  link.className = "image-link";
+  link.textContent = image.alt || (address.startsWith("data:") ? "" : address) || "Image";
+  if (link.localName === "a") link.setAttribute("href", address);
+  image.replaceWith(link);
+}
+
+function confineLink(link: HTMLAnchorElement): void {
+  const address = link.getAttribute("href") ?? "";
+  if (isOutsideAddress(address)) {
+    Object.assign(link, { target: "_blank", rel: "noopener noreferrer", title: address });
+  } else {
+    link.removeAttribute("href");
+  }
+}
+
+function addCheckbox(item: HTMLElement): void {
+  const box = item.ownerDocument.createElement("input");
+  box.type = "checkbox";
+  box.className = "task-box";
+  box.defaultChecked = item.dataset.task === "done";
+  box.ariaLabel = item.textContent?.trim().split("\n", 1)[0] || "Task";
+  item.prepend(box);
+}
+
+/** A note's body as nodes that are safe to put in the page. */
+export function renderMarkdown(body: string): DocumentFragment {
+  const fragment = sanitize(toUnsafeHtml(body));
+  fragment.querySelectorAll("img").forEach(replaceByLink);
+  fragment.querySelectorAll("a").forEach(confineLink);
+  fragment.querySelectorAll<HTMLElement>("li[data-task]").forEach(addCheckbox);
+  // These scroll sideways, which the keyboard must be able to do.
+  for (const wide of fragment.querySelectorAll<HTMLElement>("pre, table")) wide.tabIndex = 0;
+  for (const block of fragment.children) {
+    if (!block.hasAttribute("dir")) block.setAttribute("dir", "auto");
+  }
+  return fragment;
+}

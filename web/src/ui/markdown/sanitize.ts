@@ -1,0 +1,40 @@
+import createPurifier from "dompurify";
+
+// Text and its structure only: nothing that runs, takes input, loads or is positioned.
+const TAGS = `a abbr b blockquote br caption code dd del details div dl dt em figcaption figure h1 h2 h3 h4 h5 h6
+  hr i img ins kbd li mark ol p pre q s samp small span strong sub summary sup table tbody td tfoot th thead tr u ul`;
+const ATTRIBUTES = "align alt class colspan data-line data-task dir href open rowspan src start title";
+const LANGUAGE_CLASS = /^language-\S+$/;
+
+const purifier = createPurifier(window);
+
+// With the app's own classes, a note could dress up as a banner or a button.
+purifier.addHook("uponSanitizeAttribute", (element, attribute) => {
+  if (attribute.attrName !== "class") return;
+  attribute.keepAttr = element.localName === "code" && LANGUAGE_CLASS.test(attribute.attrValue);
+});
+
+/**
+ * Chromium reports a policy violation as soon as it parses a style or a base, even in the sanitiser's inert
+ * document. Renaming them first keeps the console clean; safety does not depend on it.
+ */
+function withoutFalseAlarms(html: string): string {
+  return html.replace(/<\/?[a-z][^<>]*/gi, (tag) =>
+    tag
+      .replace(/^(<\/?)style\b/i, "$1noembed")
+      .replace(/^<base\b/i, "<wbr")
+      .replace(/(?<=[\s"'])style\b(?=\s*=)/gi, "data-style"),
+  );
+}
+
+/** The safe part of some HTML, in a document that loads nothing. Its images still have their addresses. */
+export function sanitize(html: string): DocumentFragment {
+  const fragment = purifier.sanitize(withoutFalseAlarms(html), {
+    ALLOWED_TAGS: TAGS.split(/\s+/),
+    ALLOWED_ATTR: ATTRIBUTES.split(" "),
+    ALLOW_ARIA_ATTR: false,
+    ALLOW_DATA_ATTR: false,
+    RETURN_DOM_FRAGMENT: true,
+  });
+  return fragment ?? new DocumentFragment();
+}

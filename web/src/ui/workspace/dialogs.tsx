@@ -1,0 +1,149 @@
+import { Folder, NotebookText } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { fold } from "../../vault/fold";
+import type { Item } from "../../vault/item";
+import { byName } from "../../vault/tree";
+import { Button } from "../kit/button";
+import { Dialog, DialogActions } from "../kit/dialog";
+import { Field } from "../kit/field";
+import { useModel } from "./model";
+import { deleteForever, move } from "./note-actions";
+import { counted, folderName, subject } from "./words";
+
+const MOST_TARGETS = 200;
+
+interface Closable {
+  onClose: () => void;
+}
+
+/** Names a new folder in `parentId`, or renames `folder`. */
+function FolderNameDialog({
+  folder,
+  parentId,
+  onClose,
+}: Closable & { folder?: Item; parentId: string | null }) {
+  const model = useModel();
+  const [name, setName] = useState(folder?.doc.title ?? "");
+  const [error, setError] = useState<string | null>(null);
+
+  function submit(event: Event) {
+    event.preventDefault();
+    const title = name.trim();
+    const tree = model.vault.tree.value;
+    const siblings = (tree.node(parentId)?.children ?? tree.roots).map((node) => node.folder);
+    const twin = siblings.find(
+      ({ id, doc }) => id !== folder?.id && doc.title.toLowerCase() === title.toLowerCase(),
+    );
+    if (!title) return setError("Give the folder a name.");
+    if (twin) return setError(`There is already a folder named “${twin.doc.title}” here.`);
+    onClose();
+    if (folder) model.vault.edit(folder.id, { title });
+    else model.show("all", model.vault.create({ kind: "folder", doc: { title }, parentId }));
+  }
+
+  return (
+    <Dialog title={folder ? "Rename folder" : "New folder"} onClose={onClose}>
+      <form class="stack" onSubmit={submit}>
+        <Field
+          label="Folder name"
+          value={name}
+          error={error}
+          dir="auto"
+          autocomplete="off"
+          onValue={setName}
+          onFocus={(event) => event.currentTarget.select()}
+        />
+        <DialogActions>
+          <Button onClick={onClose}>Cancel</Button>
+          <Button type="submit" variant="primary">
+            {folder ? "Rename" : "Create"}
+          </Button>
+        </DialogActions>
+      </form>
+    </Dialog>
+  );
+}
+
+function MoveDialog({ items, onClose }: Closable & { items: readonly Item[] }) {
+  const model = useModel();
+  const [filter, setFilter] = useState("");
+  const tree = model.vault.tree.value;
+  const moved = items[0]?.kind === "folder" ? items[0] : null;
+  const folders = [...model.vault.folders.values()]
+    .filter(({ id }) => !moved || !tree.isWithin(id, moved.id))
+    .map((folder) => ({ folder, path: tree.path(folder.id).map(folderName).join(" / ") }))
+    .sort((a, b) => byName(a.path, b.path));
+  const targets = [{ folder: null, path: moved ? "Top level" : "No folder" }, ...folders].filter(({ path }) =>
+    fold(path).includes(fold(filter.trim())),
+  );
+
+  function choose(folder: Item | null) {
+    onClose();
+    move(model, items, folder);
+  }
+
+  function chooseFirst(event: Event) {
+    event.preventDefault();
+    if (filter.trim() && targets[0]) choose(targets[0].folder);
+  }
+
+  return (
+    <Dialog title={`Move ${subject(items).toLowerCase()} to`} onClose={onClose}>
+      <form onSubmit={chooseFirst}>
+        <Field label="Find a folder" value={filter} dir="auto" autocomplete="off" onValue={setFilter} />
+      </form>
+      <div class="move-targets">
+        {targets.slice(0, MOST_TARGETS).map(({ folder, path }) => (
+          <button key={folder?.id} type="button" class="nav-row" onClick={() => choose(folder)}>
+            {folder ? <Folder /> : <NotebookText />}
+            <span class="nav-label">{path}</span>
+          </button>
+        ))}
+        {targets.length === 0 && <p class="muted">No folder has that name.</p>}
+        {targets.length > MOST_TARGETS && <p class="muted">Type a name to see the others.</p>}
+      </div>
+    </Dialog>
+  );
+}
+
+function DeleteForeverDialog({ items, onClose }: Closable & { items: readonly Item[] }) {
+  const model = useModel();
+  function confirm() {
+    onClose();
+    deleteForever(model, items);
+  }
+  return (
+    <Dialog
+      title={`Delete ${items.length === 1 ? "this note" : counted(items.length, "note")} forever?`}
+      onClose={onClose}
+    >
+      <p>This applies to all your devices, and cannot be undone.</p>
+      <DialogActions>
+        <Button onClick={onClose}>Cancel</Button>
+        <Button variant="danger" onClick={confirm}>
+          Delete forever
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}
+
+export function Dialogs() {
+  const { dialog } = useModel();
+  const open = dialog.value;
+  const close = () => {
+    if (dialog.value === open) dialog.value = null;
+  };
+  switch (open?.kind) {
+    case "new-folder":
+      return <FolderNameDialog parentId={open.parentId} onClose={close} />;
+    case "rename-folder":
+      return <FolderNameDialog folder={open.folder} parentId={open.folder.parentId} onClose={close} />;
+    case "move":
+      return <MoveDialog items={open.items} onClose={close} />;
+    case "delete-forever":
+      return <DeleteForeverDialog items={open.items} onClose={close} />;
+    default:
+      return null;
+  }
+}

@@ -1,0 +1,133 @@
+/** The state of the workspace, and what follows from it and the vault. */
+import { batch, computed, signal } from "@preact/signals";
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import { fold } from "../../vault/fold";
+import type { Item } from "../../vault/item";
+import { search, searchTerms } from "../../vault/search";
+import type { Vault } from "../../vault/vault";
+import { preference } from "../preference";
+import { Listing, ordering, SORTS, type Sort } from "./listing";
+import { Navigation, type View } from "./place";
+import { Selection } from "./selection";
+
+export type FocusTarget = "sidebar" | "search" | "list" | "title" | "body";
+
+export type OpenDialog =
+  | { kind: "new-folder"; parentId: string | null }
+  | { kind: "rename-folder"; folder: Item }
+  | { kind: "move" | "delete-forever"; items: readonly Item[] };
+
+/** Above this many notes a scan is slow enough to be felt, so it waits for a pause in typing. */
+const INSTANT_SEARCH_NOTES = 10_000;
+const SEARCH_PAUSE_MS = 150;
+
+const IN_VIEW: Record<View, (note: Item) => boolean> = {
+  all: ({ doc }) => doc.trashed === null,
+  starred: ({ doc, starred }) => starred && doc.trashed === null,
+  archive: ({ doc, archived }) => archived && doc.trashed === null,
+  trash: ({ doc }) => doc.trashed !== null,
+};
+
+/** The same width as in workspace.css. */
+export const isPhone = (): boolean => matchMedia("(width < 45rem)").matches;
+
+export const chosenSort = preference<Sort>("sort", "modified");
+/** Off until asked for, because some browsers send what they check to their maker. */
+export const spellcheck = preference("spellcheck", false);
+
+export class Model {
+  readonly navigation = new Navigation();
+  readonly sort = computed(() => (Object.hasOwn(SORTS, chosenSort.value) ? chosenSort.value : "modified"));
+  readonly reading = signal(false);
+  readonly query = signal("");
+  readonly dialog = signal<OpenDialog | null>(null);
+  readonly expanded = signal<ReadonlySet<string>>(new Set());
+  /** What should take the focus once it is on screen. */
+  readonly focus = signal<FocusTarget | null>(null);
+  /** The row that the keyboard is on. */
+  readonly cursor = signal<string | null>(null);
+
+  readonly view = computed(() => this.navigation.place.value.view);
+  readonly noteId = computed(() => this.navigation.place.value.note);
+  readonly folder = computed(() => this.vault.folders.get(this.navigation.place.value.folder ?? ""));
+  readonly folderId = computed(() => this.folder.value?.id ?? null);
+  private readonly searched = signal("");
+  private searchTimer: ReturnType<typeof setTimeout> | undefined;
+  readonly terms = computed(() => searchTerms(this.searched.value));
+
+  readonly everyNote = computed(() => [...this.vault.notes.values()]);
+  /** As one string, which stays equal when the tree is rebuilt unchanged. */
+  private readonly foldersInView = computed(() =>
+    this.vault.tree.value
+      .subtree(this.folderId.value ?? "")
+      .map(({ id }) => id)
+      .join(),
+  );
+  private readonly sorted = computed(() => new Listing((notes) => [...notes], ordering(this.sort.value)));
+  private readonly listing = computed(() => this.narrowed());
+  readonly notes = computed(() => this.listing.value.of(this.everyNote.value));
+  readonly selection = new Selection(this.notes);
+
+  constructor(readonly vault: Vault) {}
+
+  setQuery(query: string): void {
+    this.query.value = query;
+    clearTimeout(this.searchTimer);
+    if (!query || this.vault.notes.size <= INSTANT_SEARCH_NOTES) this.searchNow();
+    else this.searchTimer = setTimeout(() => this.searchNow(), SEARCH_PAUSE_MS);
+  }
+
+  searchNow(): void {
+    this.searched.value = this.query.value.trim();
+  }
+
+  /** Goes to a view or a folder, with nothing open. */
+  show(view: View, folder: string | null = null): void {
+    const fromSidebar = this.navigation.place.value.sidebar;
+    batch(() => {
+      this.setQuery("");
+      this.navigation[fromSidebar ? "replace" : "push"]({ view, folder, note: null, sidebar: false });
+      if (fromSidebar) this.focus.value = "list";
+    });
+  }
+
+  open(id: string): void {
+    this.navigation[this.noteId.value && isPhone() ? "replace" : "push"]({ note: id, sidebar: false });
+  }
+
+  closeNote(): void {
+    batch(() => {
+      this.navigation.back({ note: null });
+      this.focus.value = "list";
+    });
+  }
+
+  expand(ids: readonly string[], open = true): void {
+    const others = [...this.expanded.peek()].filter((id) => !ids.includes(id));
+    this.expanded.value = new Set(open ? [...others, ...ids] : others);
+  }
+
+  private narrowed(): Listing {
+    const [view, terms] = [this.view.value, this.terms.value];
+    const folders = this.foldersInView.value ? new Set(this.foldersInView.value.split(",")) : null;
+    // Archived notes are out of the way, but a search still finds them.
+    const withArchived = view !== "all" || terms.length > 0;
+    const inView = (note: Item) =>
+      IN_VIEW[view](note) &&
+      (withArchived || !note.archived) &&
+      (!folders || folders.has(note.parentId ?? ""));
+    const select = (notes: readonly Item[]) => notes.filter(inView);
+    const [sorted, all] = [this.sorted.value, this.everyNote.peek()];
+    if (!terms.length) return sorted.narrow(all, select);
+    const titleMatches = ({ doc }: Item) => {
+      const title = fold(doc.title);
+      return terms.every((term) => title.includes(term));
+    };
+    return sorted.narrow(all, (notes) => search(select(notes), terms), titleMatches);
+  }
+}
+
+export const ModelContext = createContext<Model>(null as never);
+
+export const useModel = (): Model => useContext(ModelContext);

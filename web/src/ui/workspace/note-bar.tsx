@@ -1,0 +1,74 @@
+import { ArrowLeft, BookOpen, Folder, Pin, SpellCheck, Star } from "lucide-preact";
+import type { Item } from "../../vault/item";
+import { IconButton } from "../kit/button";
+import { Menu } from "../kit/menu";
+import { spellcheck, useModel } from "./model";
+import { NewNoteButton } from "./new-note-button";
+import { noteActions, noteMenu } from "./note-actions";
+import { SaveState } from "./save-state";
+import { folderName } from "./words";
+
+function NoteButtons({ note }: { note: Item }) {
+  const model = useModel();
+  const { reading } = model;
+  const can = noteActions(model, [note]);
+  const checking = spellcheck.value;
+  const toggleSpelling = {
+    label: checking ? "Stop checking spelling" : "Check spelling",
+    icon: SpellCheck,
+    onSelect: () => {
+      spellcheck.value = !checking;
+    },
+  };
+  if (note.doc.trashed !== null) return <Menu label="Note actions" items={noteMenu(model, [note])} />;
+  return (
+    <>
+      <IconButton
+        icon={BookOpen}
+        label="Reading view"
+        aria-pressed={reading.value}
+        onClick={() => {
+          reading.value = !reading.value;
+        }}
+      />
+      <IconButton
+        class="wide-only pinned"
+        icon={Pin}
+        label="Pin"
+        aria-pressed={note.pinned}
+        onClick={can.pin.onSelect}
+      />
+      <IconButton
+        class="starred"
+        icon={Star}
+        label="Star"
+        aria-pressed={note.starred}
+        onClick={can.star.onSelect}
+      />
+      <Menu label="Note actions" items={noteMenu(model, [note]).toSpliced(-2, 0, toggleSpelling)} />
+    </>
+  );
+}
+
+/** The bar above the open note. With none open it still shows whether everything is saved. */
+export function NoteBar({ note }: { note: Item | undefined }) {
+  const model = useModel();
+  const path = model.vault.tree.value.path(note?.parentId ?? null).map(folderName);
+  return (
+    <div class="pane-bar note-bar no-print">
+      <IconButton
+        class="phone-only points-back"
+        icon={ArrowLeft}
+        label="Back to the list"
+        onClick={() => model.closeNote()}
+      />
+      <span class="note-path">
+        {path.length > 0 && <Folder />}
+        <span class="nav-label">{path.join(" / ")}</span>
+      </span>
+      <SaveState />
+      {note && <NoteButtons note={note} />}
+      <NewNoteButton class="phone-only" />
+    </div>
+  );
+}

@@ -1,0 +1,79 @@
+import { Archive, Folder, Pin, Star, TriangleAlert } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useMemo } from "preact/hooks";
+import { matchRanges } from "../../vault/fold";
+import type { Item } from "../../vault/item";
+import { classes } from "../kit/classes";
+import { rowStyle } from "./virtual-list";
+import { excerpt } from "./words";
+
+export const ROW_REM = 5.25;
+/** More than a row can show. */
+const LONGEST_TITLE = 300;
+
+export const rowId = (id: string): string => `note-${id}`;
+
+function highlighted(text: string, terms: readonly string[]): ComponentChildren[] {
+  const parts: ComponentChildren[] = [];
+  let done = 0;
+  for (const [from, to] of matchRanges(text, terms)) {
+    parts.push(text.slice(done, from), <mark>{text.slice(from, to)}</mark>);
+    done = to;
+  }
+  return [...parts, text.slice(done)];
+}
+
+interface NoteRowProps {
+  note: Item;
+  index: number;
+  count: number;
+  terms: readonly string[];
+  date: string;
+  folder: string | undefined;
+  selected: boolean;
+  selecting: boolean;
+  cursor: boolean;
+  troubled: boolean;
+}
+
+export function NoteRow({ note, index, count, terms, date, folder, ...is }: NoteRowProps) {
+  const { doc } = note;
+  const [title, preview] = useMemo(
+    () => [highlighted(doc.title.slice(0, LONGEST_TITLE), terms), highlighted(excerpt(doc, terms), terms)],
+    [doc, terms],
+  );
+  return (
+    // biome-ignore lint/a11y/useFocusableInteractive: the list has the focus, and names its active row.
+    <div
+      id={rowId(note.id)}
+      class={classes("note-row", is.cursor && "cursor")}
+      style={rowStyle(index, ROW_REM)}
+      role="option"
+      aria-selected={is.selected}
+      aria-posinset={index + 1}
+      aria-setsize={count}
+      data-index={index}
+    >
+      {is.selecting && <span class={classes("task-box", is.selected && "ticked")} />}
+      <div class="note-row-text">
+        <div class="note-row-line">
+          <span class={classes("note-row-title", !doc.title && "muted")} dir="auto">
+            {doc.title ? title : "Untitled"}
+          </span>
+          {is.troubled && <TriangleAlert class="troubled" role="img" aria-label="Needs attention" />}
+          {note.archived && <Archive role="img" aria-label="Archived" />}
+          {note.starred && <Star class="starred" role="img" aria-label="Starred" />}
+          {note.pinned && <Pin class="pinned" role="img" aria-label="Pinned" />}
+        </div>
+        <div class="note-row-preview" dir="auto">
+          {doc.body ? preview : "No text yet"}
+        </div>
+        <div class="note-row-line note-row-meta">
+          {date && <span>{date}</span>}
+          {folder && <Folder />}
+          {folder && <span class="nav-label">{folder}</span>}
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,26 @@
+import { Check, CircleAlert, CloudOff, RefreshCw } from "lucide-preact";
+import { useModel } from "./model";
+
+const UNSAVED = { label: "Not saved", icon: CircleAlert, tone: "error" };
+const STATES = {
+  saved: { label: "Saved", icon: Check, tone: "" },
+  saving: { label: "Saving…", icon: RefreshCw, tone: "" },
+  offline: { label: "Offline", icon: CloudOff, tone: "warning" },
+  "signed-out": UNSAVED,
+  failed: UNSAVED,
+  "older-keys": UNSAVED,
+};
+
+/** It changes with every pause in typing, so it is not read aloud. The banners announce trouble. */
+export function SaveState() {
+  const { sync } = useModel().vault;
+  const { state } = sync.status.value;
+  const { label, icon: Icon, tone } = STATES[state];
+  if (state === "saved" && !sync.loaded.value) return null;
+  return (
+    <span class={`save-state ${tone}`} role="status" aria-live="off">
+      <Icon />
+      {label}
+    </span>
+  );
+}

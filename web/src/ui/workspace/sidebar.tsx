@@ -1,0 +1,115 @@
+import { useComputed } from "@preact/signals";
+import { ChevronsUpDown, Download, Import, Lock, LogOut, Plus, Settings, X } from "lucide-preact";
+import { useRef } from "preact/hooks";
+import type { Account } from "../../vault/account";
+import { lock, signOut } from "../auth/actions";
+import { IconButton } from "../kit/button";
+import { Logo } from "../kit/logo";
+import { Menu } from "../kit/menu";
+import { Link } from "../router";
+import { exportNotes } from "../transfer/export";
+import { countNotes } from "./counts";
+import { FolderTree } from "./folder-tree";
+import { useModel } from "./model";
+import { NewNoteButton } from "./new-note-button";
+import { placeAddress, type View } from "./place";
+import { useFocusRequest } from "./use-focus";
+import { VIEW_WORDS } from "./views";
+
+function ViewLink({ view, count }: { view: View; count: number }) {
+  const model = useModel();
+  const { label, icon: Icon } = VIEW_WORDS[view];
+  return (
+    <a
+      class="nav-row"
+      href={placeAddress({ view, folder: null, note: null, sidebar: false })}
+      aria-current={model.view.value === view && !model.folderId.value ? "page" : undefined}
+      onClick={(event) => {
+        if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+        event.preventDefault();
+        model.show(view);
+      }}
+    >
+      <Icon />
+      <span class="nav-label">{label}</span>
+      {count > 0 && <span class="nav-count">{count.toLocaleString()}</span>}
+    </a>
+  );
+}
+
+function AccountBar({ account }: { account: Account }) {
+  const { vault } = useModel();
+  return (
+    <div class="account-bar">
+      <Menu
+        label={`Account: ${account.username}`}
+        class="nav-row"
+        items={[
+          {
+            label: "Export all notes",
+            icon: Download,
+            onSelect: () => void exportNotes(vault, { kind: "all" }),
+          },
+          "separator",
+          { label: "Sign out", icon: LogOut, onSelect: () => void signOut() },
+        ]}
+      >
+        <span class="avatar" data-initial={[...account.username][0]} />
+        <span class="nav-label">{account.username}</span>
+        <ChevronsUpDown />
+      </Menu>
+      <IconButton icon={Lock} label="Lock" onClick={() => void lock()} />
+    </div>
+  );
+}
+
+export function Sidebar({ account }: { account: Account }) {
+  const model = useModel();
+  const element = useRef<HTMLElement>(null);
+  const counts = useComputed(() => countNotes(model.everyNote.value, model.vault.tree.value)).value;
+  useFocusRequest("sidebar", () => element.current?.querySelector("a")?.focus());
+
+  function close() {
+    model.navigation.back({ sidebar: false });
+    model.focus.value = "list";
+  }
+
+  function newFolder() {
+    model.dialog.value = { kind: "new-folder", parentId: null };
+  }
+
+  return (
+    <nav ref={element} class="pane sidebar no-print" aria-label="Views and folders">
+      <div class="pane-bar">
+        <Logo />
+        <NewNoteButton class="phone-only" />
+        <IconButton class="narrow-only" icon={X} label="Close the sidebar" onClick={close} />
+      </div>
+      <div class="sidebar-scroll">
+        {(Object.keys(VIEW_WORDS) as View[]).map((view) => (
+          <ViewLink key={view} view={view} count={counts.views[view]} />
+        ))}
+        <div class="sidebar-heading">
+          <h2>Folders</h2>
+          <IconButton icon={Plus} label="New folder" onClick={newFolder} />
+        </div>
+        {model.vault.folders.size > 0 ? (
+          <FolderTree counts={counts.folders} />
+        ) : (
+          <p class="sidebar-hint">Folders keep related notes together.</p>
+        )}
+      </div>
+      <div class="sidebar-foot">
+        <Link href="/import" class="nav-row">
+          <Import />
+          Import
+        </Link>
+        <Link href="/settings" class="nav-row">
+          <Settings />
+          Settings
+        </Link>
+        <AccountBar account={account} />
+      </div>
+    </nav>
+  );
+}

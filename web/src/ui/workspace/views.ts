@@ -1,0 +1,32 @@
+import { Archive, type LucideIcon, NotebookText, Star, Trash2 } from "lucide-preact";
+import type { View } from "./place";
+
+interface ViewWords {
+  label: string;
+  icon: LucideIcon;
+  /** The heading and the sentence of its empty state. */
+  empty: [string, string];
+}
+
+export const VIEW_WORDS: Record<View, ViewWords> = {
+  all: {
+    label: "All notes",
+    icon: NotebookText,
+    empty: ["No notes yet", "What you write is encrypted on this device before it is saved."],
+  },
+  starred: {
+    label: "Starred",
+    icon: Star,
+    empty: ["Nothing starred", "Star a note to keep it close at hand."],
+  },
+  archive: {
+    label: "Archive",
+    icon: Archive,
+    empty: ["Nothing archived", "Archived notes stay out of your way, and a search still finds them."],
+  },
+  trash: {
+    label: "Trash",
+    icon: Trash2,
+    empty: ["The trash is empty", "Deleted notes wait here in case you want them back."],
+  },
+};

@@ -1,0 +1,51 @@
+import "../styles/workspace.css";
+import { useSignalEffect } from "@preact/signals";
+import { useLayoutEffect, useMemo } from "preact/hooks";
+import type { Account } from "../../vault/account";
+import type { Vault } from "../../vault/vault";
+import { clearToasts, toast } from "../kit/toast";
+import { Banners } from "./banners";
+import { Dialogs } from "./dialogs";
+import { DropZone } from "./drop-zone";
+import { ListPane } from "./list-pane";
+import { Model, ModelContext } from "./model";
+import { NotePane } from "./note-pane";
+import { listenForShortcuts } from "./shortcuts";
+import { Sidebar } from "./sidebar";
+
+export function Workspace({ vault, account }: { vault: Vault; account: Account }) {
+  const model = useMemo(() => new Model(vault), [vault]);
+  const { note, sidebar } = model.navigation.place.value;
+
+  useLayoutEffect(() => model.navigation.listen(), [model]);
+  useLayoutEffect(() => listenForShortcuts(model), [model]);
+  useLayoutEffect(() => clearToasts, [model]);
+  useLayoutEffect(() => model.selection.clear(), [model.view.value, model.folderId.value]);
+  useLayoutEffect(() => {
+    if (note) model.cursor.value = note;
+  }, [note]);
+  useSignalEffect(() => {
+    const { notice } = vault.sync;
+    if (!notice.value) return;
+    const { message } = notice.value;
+    notice.value = null;
+    queueMicrotask(() => toast(message, { tone: "error" }));
+  });
+
+  // Some browsers check spelling by sending the text away.
+  return (
+    <ModelContext.Provider value={model}>
+      <main class="workspace" spellcheck={false}>
+        <h1 class="visually-hidden no-print">Sealed Notes</h1>
+        <Banners />
+        <div class="panes" data-front={sidebar ? "sidebar" : note ? "note" : "list"}>
+          <Sidebar account={account} />
+          <ListPane />
+          <NotePane />
+        </div>
+        <Dialogs />
+        <DropZone />
+      </main>
+    </ModelContext.Provider>
+  );
+}
