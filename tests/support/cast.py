@@ -1,8 +1,6 @@
 """People who speak raw HTTP to a server."""
 
 import functools
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from http.cookiejar import CookieJar, DefaultCookiePolicy
 from http.cookies import SimpleCookie
 
@@ -33,23 +31,16 @@ def refusal(response):
     return response.status_code, (response.json()["error"] if response.is_error else None)
 
 
+def outcomes(responses):
+    """The statuses and error codes of a race, winners first."""
+    return sorted(map(refusal, responses))
+
+
 def set_cookies(response):
     jar = SimpleCookie()
     for header in response.headers.get_list("set-cookie"):
         jar.load(header)
     return jar
-
-
-def together(*calls):
-    """Runs the calls at the same moment, and returns their results in order."""
-    barrier = threading.Barrier(len(calls))
-
-    def run(call):
-        barrier.wait()
-        return call()
-
-    with ThreadPoolExecutor(len(calls)) as pool:
-        return list(pool.map(run, calls))
 
 
 class Person:
@@ -92,8 +83,7 @@ class Person:
 
     @property
     def origin(self):
-        settings = getattr(self.server, "settings", None)
-        return (settings and settings.public_url) or self.server.url
+        return self.server.public_url or self.server.url
 
     @property
     def signed_in(self):

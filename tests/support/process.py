@@ -38,6 +38,7 @@ class ServeProcess:
     def __init__(self, home, *, command=NOTES, port=0, log=None, **variables):
         self.home, self.port = Path(home), port
         self.log = log or self.home.with_name(f"{self.home.name}.log")
+        self.public_url = variables.get("NOTES_PUBLIC_URL")
         self._command, self._variables = command, variables
 
     def __enter__(self):

@@ -66,6 +66,10 @@ class LiveServer:
         return f"http://localhost:{self.port}"
 
     @property
+    def public_url(self):
+        return self.settings.public_url
+
+    @property
     def home(self):
         return self.settings.home
 

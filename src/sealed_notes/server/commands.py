@@ -21,15 +21,13 @@ from sealed_notes.server.settings import Settings
 
 def serve(settings: Settings, say: Callable[[str], None]) -> None:
     """Runs until a signal stops it."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    # Libraries stay at warnings: their debug lines can hold SQL parameters.
-    logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
-    with listen(settings.host, settings.port) as listener:
+    with listen(settings.host, settings.port) as listener, suppress(KeyboardInterrupt):
         app = create_app(settings)
-        for line in _announce(app.state.context, listener):
-            say(line)
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn_config(app)).run([listener])
+        say("\n".join(_announce(app.state.context, listener)))
+        logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+        # Libraries stay at warnings: their debug lines can hold SQL parameters.
+        logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
+        uvicorn.Server(uvicorn_config(app)).run([listener])
 
 
 def invite(settings: Settings) -> str:

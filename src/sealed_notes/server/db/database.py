@@ -45,7 +45,7 @@ class Database(ABC):
     def _translated(self) -> Iterator[None]:
         try:
             yield
-        except (exc.TimeoutError, TimeoutError) as error:
+        except (exc.TimeoutError, OSError) as error:  # No connection or no lock was to be had.
             raise Unavailable from error
         except exc.DBAPIError as error:
             refusal = self._refusal(error)

@@ -30,6 +30,7 @@ def uvicorn_config(app: ASGIApp) -> uvicorn.Config:
     return uvicorn.Config(
         app,
         http=_Protocol,
+        interface="asgi3",
         ws="none",
         lifespan="on",
         log_config=None,

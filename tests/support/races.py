@@ -1,0 +1,46 @@
+"""Makes requests overlap."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from sqlalchemy import text
+
+_WAITING = text(
+    "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"
+)
+
+
+def together(*calls):
+    """Runs the calls at the same moment, and returns their results in order."""
+    barrier = threading.Barrier(len(calls))
+
+    def run(call):
+        barrier.wait()
+        return call()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(run, calls))
+
+
+def race(server, table, *calls):
+    """Like `together`, but on PostgreSQL no call writes to the table until all of them wait on a lock.
+
+    So code that checks without locking fails every time, and not just on an unlucky day.
+    """
+    if server.settings.postgres_url() is None:
+        return together(*calls)
+    with ThreadPoolExecutor(len(calls)) as pool:
+        with server.db.write() as conn:
+            conn.execute(text(f"LOCK TABLE {table} IN SHARE MODE"))
+            running = [pool.submit(call) for call in calls]
+            deadline = time.monotonic() + 30
+            while _waiting(server) + sum(call.done() for call in running) < len(calls):
+                assert time.monotonic() < deadline, "the calls never reached the database"
+                time.sleep(0.01)
+        return [call.result() for call in running]
+
+
+def _waiting(server):
+    with server.db.read() as conn:
+        return conn.scalar(_WAITING)
