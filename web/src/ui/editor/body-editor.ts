@@ -6,7 +6,7 @@ import { Compartment } from "@codemirror/state";
 import { EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
 import { GFM } from "@lezer/markdown";
 import { codeHighlighter, findLanguage } from "../markdown/code";
-import { toggleTaskAt, writingKeymap } from "./commands";
+import { toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
 import { changeTo, incoming } from "./incoming";
 import { liveStyle } from "./live-style";
 import { searchMatches, setTerms } from "./matches";
@@ -35,6 +35,7 @@ const writing = [
   searchMatches,
   placeholder("Start writing…"),
   spelling.of([]),
+  EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
   EditorView.lineWrapping,
   EditorView.perLineTextDirection.of(true),
   EditorView.scrollMargins.of(() => ({ top: 24, bottom: 72 })),

@@ -55,6 +55,18 @@ function whereIndentable(command: Command): Command {
   };
 }
 
+/**
+ * Left to itself, a browser that types over styled text adds inline styles to keep its look, and the
+ * Content-Security-Policy reports each one.
+ */
+export function typeOverSelection(event: InputEvent, view: EditorView): boolean {
+  const { inputType, data, cancelable, isComposing } = event;
+  if (inputType !== "insertText" || !data || !cancelable || isComposing) return false;
+  if (view.state.selection.main.empty) return false;
+  view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+  return true;
+}
+
 export const writingKeymap: KeyBinding[] = [
   { key: "Mod-b", run: toggleMark("StrongEmphasis", "**") },
   { key: "Mod-i", run: toggleMark("Emphasis", "*") },

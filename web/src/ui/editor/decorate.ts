@@ -84,8 +84,7 @@ class Painter {
       case "CodeMark":
       case "EmphasisMark":
       case "StrikethroughMark":
-        if (node.parent?.name === "FencedCode") this.mark(node, "md-mark");
-        else this.syntax(node, node.parent ?? node);
+        this.syntax(node, node.parent ?? node);
     }
     return true;
   }

@@ -15,15 +15,15 @@ purifier.addHook("uponSanitizeAttribute", (element, attribute) => {
 });
 
 /**
- * Chromium reports a policy violation as soon as it parses a style or a base, even in the sanitiser's inert
- * document. Renaming them first keeps the console clean; safety does not depend on it.
+ * Chromium reports a policy violation as soon as it parses a style, a base or an event handler, even in the
+ * sanitiser's inert document. Renaming them first keeps the console clean; safety does not depend on it.
  */
 function withoutFalseAlarms(html: string): string {
   return html.replace(/<\/?[a-z][^<>]*/gi, (tag) =>
     tag
       .replace(/^(<\/?)style\b/i, "$1noembed")
       .replace(/^<base\b/i, "<wbr")
-      .replace(/(?<=[\s"'])style\b(?=\s*=)/gi, "data-style"),
+      .replace(/(?<=[\s"'])(?:style|on[a-z]+)(?=\s*=)/gi, "data-$&"),
   );
 }
 

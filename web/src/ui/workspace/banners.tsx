@@ -19,9 +19,7 @@ function WorkButton({ work, children }: { work: () => Promise<void>; children: s
 function SyncBanner() {
   const { vault } = useModel();
   const status = vault.sync.status.value;
-  const kept = vault.outbox.storageFailed.value
-    ? ""
-    : "Your changes are kept on this device until they can be sent.";
+  const kept = vault.outbox.storageFailed.value ? "" : "Your changes are kept on this device.";
   const retry = <WorkButton work={() => vault.sync.now()}>Try again</WorkButton>;
   switch (status.state) {
     case "offline":

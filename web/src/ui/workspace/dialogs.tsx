@@ -11,6 +11,8 @@ import { deleteForever, move } from "./note-actions";
 import { counted, folderName, subject } from "./words";
 
 const MOST_TARGETS = 200;
+/** With no more folders than this, a field to find one would only bring up a phone's keyboard. */
+const FEW_TARGETS = 6;
 
 interface Closable {
   onClose: () => void;
@@ -89,9 +91,11 @@ function MoveDialog({ items, onClose }: Closable & { items: readonly Item[] }) {
 
   return (
     <Dialog title={`Move ${subject(items).toLowerCase()} to`} onClose={onClose}>
-      <form onSubmit={chooseFirst}>
-        <Field label="Find a folder" value={filter} dir="auto" autocomplete="off" onValue={setFilter} />
-      </form>
+      {folders.length > FEW_TARGETS && (
+        <form onSubmit={chooseFirst}>
+          <Field label="Find a folder" value={filter} dir="auto" autocomplete="off" onValue={setFilter} />
+        </form>
+      )}
       <div class="move-targets">
         {targets.slice(0, MOST_TARGETS).map(({ folder, path }) => (
           <button key={folder?.id} type="button" class="nav-row" onClick={() => choose(folder)}>

@@ -5,7 +5,7 @@ import { Menu, MenuPopup } from "../kit/menu";
 import type { Counts } from "./counts";
 import { deleteFolder, folderMenu } from "./folder-actions";
 import { useModel } from "./model";
-import { folderName } from "./words";
+import { counted, folderName } from "./words";
 
 /** Deeper folders are indented no further, so that their names keep some room. */
 const DEEPEST_INDENT = 6;
@@ -88,6 +88,7 @@ export function FolderTree({ counts }: { counts: Counts["folders"] }) {
               role="treeitem"
               tabIndex={row === tabStop ? 0 : -1}
               aria-label={name}
+              aria-description={counted(counts.get(folder.id) ?? 0, "note")}
               aria-level={level}
               aria-selected={folder.id === current}
               aria-expanded={children.length ? expanded.has(folder.id) : undefined}
@@ -108,7 +109,7 @@ export function FolderTree({ counts }: { counts: Counts["folders"] }) {
               <span class="nav-label" title={name}>
                 {name}
               </span>
-              <span class="nav-count">{counts.get(folder.id)?.toLocaleString()}</span>
+              <span class="nav-count" data-count={counts.get(folder.id)?.toLocaleString()} />
               <Menu label={`Actions for ${name}`} items={folderMenu(model, folder)} />
             </div>
           );

@@ -43,6 +43,7 @@ function changeList(model: Model, items: readonly Item[], change: () => void): v
   const openId = model.noteId.value;
   batch(() => {
     change();
+    if (model.selection.active) model.focus.value = "list";
     model.selection.clear();
     const current = openId ?? model.cursor.value;
     if (!items.some(({ id }) => id === current)) return;

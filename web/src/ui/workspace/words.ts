@@ -23,6 +23,7 @@ export function subject(items: readonly Item[]): string {
 function plain(markdown: string): string {
   return markdown
     .replace(/^[ \t]*(?:```.*|~~~.*|[-=*_|: ]{3,})$/gm, "")
+    .replace(/(?<=[^\s.:!?])\r?\n[ \t]*(?:[-*+]|\d+[.)]) (?:\[[ xX]\] )?/g, " · ")
     .replace(/^(?:[ \t>]|#{1,6} |[-*+] |\d+[.)] |\[[ xX]\] )+/gm, "")
     .replace(/!?\[([^[\]]*)\]\([^()]*\)/g, "$1")
     .replace(/\*+(?=\S)|(?<=\S)\*+|~~|[`|]/g, "")
