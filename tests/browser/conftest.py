@@ -1,7 +1,7 @@
 """Fixtures for tests in Chromium.
 
 `site` is a server, and `ada` a Python client of its first account. `tab` is signed in to that account;
-`open_device()` gives further browsers. A test fails if any of its browsers logs an error that it did not expect.
+`open_device()` gives further browsers. A test fails if one of them logs an unexpected error.
 """
 
 import os

@@ -127,7 +127,9 @@ def test_a_stored_key_dies_with_its_login(tab, site):
 
 
 def test_names_plain_http_as_the_obstacle(site, open_device):
-    tab = open_device(f"http://notes.test:{site.port}").tab()
+    device = open_device(f"http://notes.test:{site.port}")
+    device.expect_errors("Cross-Origin-Opener-Policy header has been ignored")
+    tab = device.tab()
     expect(tab.heading("This address needs HTTPS")).to_be_visible()
     expect(tab.text("NOTES_PUBLIC_URL")).to_be_visible()
 

@@ -39,7 +39,7 @@ def test_the_search_for_leaks_finds_encoded_ones():
 def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, test_data, tmp_path, caplog):
     caplog.set_level(logging.DEBUG, "sealed_notes")
     folder = test_data / "imports" / "markdown"
-    sources = [path for path in folder.rglob("*.md")]
+    sources = list(folder.rglob("*.md"))
 
     first = open_device().tab()
     code = first.register("Ada")

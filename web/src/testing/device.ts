@@ -1,10 +1,15 @@
 /** A browser without the page: real keys, a real server, and a network that tests can break. */
 import "fake-indexeddb/auto";
+import { vi } from "vitest";
 import { Http } from "../api/http";
 import { randomId } from "../crypto/bytes";
 import { DeviceStore } from "../vault/device-store";
 import { beginRegistration } from "../vault/enrol";
+import { Sync } from "../vault/sync";
 import { Vault } from "../vault/vault";
+
+// Nothing syncs but what a test asks for.
+vi.spyOn(Sync.prototype, "schedule").mockImplementation(() => {});
 
 export const PASSWORD = "lantern orchid gravel tempo";
 

@@ -1,16 +1,15 @@
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Device, register } from "../testing/device";
 import { TestServer } from "../testing/server";
+import type { Account } from "./account";
 import { CONFLICT } from "./merge-text";
 
 let server: TestServer;
-let account;
+let account: Account;
 
 beforeAll(async () => {
   server = await new TestServer({ NOTES_MAX_NOTE_BYTES: "50000" }).start();
   account = await register(server);
-  // Nothing syncs but what a test asks for.
-  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
 });
 afterAll(() => server.remove());
 
