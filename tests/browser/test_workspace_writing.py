@@ -14,7 +14,8 @@ RAW_HTML = """
 <svg><image href="/healthz?svg"/></svg>
 <form action="/healthz"><input type="password"><button>Sign in</button></form>
 <div id="app" class="notice error" role="alert" style="position: fixed">Your login has ended</div>
-<a href="javascript:window.ran = true">script</a> <a href="/settings">ours</a> <a href="{site}/reset">ours too</a>
+<a href="javascript:window.ran = true">script</a>
+<a href="/settings">ours</a> <a href="{site}/reset">ours too</a>
 
 ![a cat](http://notes.test/cat.png) and [elsewhere](http://notes.test/page)
 """

@@ -8,6 +8,9 @@ interface ReadingViewProps {
   onToggleTask?: (line: number) => void;
 }
 
+/** Past this many characters, blocks are laid out only as they come into sight. */
+const LONG_NOTE = 50_000;
+
 const lineOf = (element: Element | null) => element?.closest<HTMLElement>("[data-line]")?.dataset.line;
 
 export function ReadingView({ body, onToggleTask }: ReadingViewProps) {
@@ -27,7 +30,7 @@ export function ReadingView({ body, onToggleTask }: ReadingViewProps) {
   return (
     <div
       ref={element}
-      class="prose"
+      class={body.length > LONG_NOTE ? "prose long" : "prose"}
       onChange={(event) => onToggleTask?.(Number(lineOf(event.target as Element)))}
     />
   );

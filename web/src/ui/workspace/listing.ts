@@ -23,7 +23,7 @@ export function ordering(sort: Sort): Compare {
     Number(b.pinned) - Number(a.pinned) || compare(a, b) || (a.id < b.id ? -1 : Number(a.id > b.id));
 }
 
-/** With more changes than this, starting again is quicker than placing each. */
+/** With more changes than this, one sort is quicker than placing each. */
 const MOST_PLACED = 200;
 
 /** What differs between two copies of the vault's notes. Both are in its order, so one pass finds it. */
@@ -56,7 +56,10 @@ export class Listing {
     const { gone, added } = difference(this.all, all);
     this.all = all;
     if (gone.length + added.length > MOST_PLACED) {
-      this.items = this.select(all).sort(this.compare);
+      // What stays is in order already, which the sort makes use of.
+      const leaving = new Set(gone);
+      const staying = gone.length ? this.items.filter((note) => !leaving.has(note)) : this.items;
+      this.items = staying.concat(this.select(added)).sort(this.compare);
     } else if (gone.length + added.length > 0) {
       const items = this.items.slice();
       for (const note of gone) {
