@@ -8,6 +8,7 @@ from starlette.responses import JSONResponse
 
 from sealed_notes.cli import build_app
 from tests.support import forms
+from tests.support.process import run_notes
 
 pytestmark = pytest.mark.usefixtures("client")
 
@@ -94,6 +95,15 @@ def test_import_and_export_report_what_they_left(notes, client, tmp_path):
     assert (out / "legacy.md").read_bytes() == "café".encode()
     (out / "good.md").write_text("changed by hand")
     assert "good (2).md" in notes("export", out).err
+
+
+def test_file_names_survive_an_ascii_locale(client, home, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/東京.md").write_text("text")
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": 0, "PYTHONCOERCECLOCALE": 0}
+    for command, folder in (("import", "in"), ("export", "out")):
+        assert run_notes(command, tmp_path / folder, home=home, **ascii_locale).returncode == 0
+    assert (client.notes()[0].title, (tmp_path / "out/東京.md").read_text()) == ("東京", "text")
 
 
 def test_a_bad_row_is_a_warning_until_it_is_mended(rig, notes, client, tmp_path):

@@ -42,7 +42,7 @@ class _Directory:
             displaced = True
 
     def _claim(self, title: str, suffix: str) -> tuple[Path, bool]:
-        stem = safe_name(title)
+        stem = _for_system(safe_name(title))
         numbers = self._numbers.setdefault(name_key(stem + suffix), itertools.count(1))
         names = (numbered(stem, number, suffix) for number in numbers)
         name = next(name for name in names if name_key(name) not in self._taken)
@@ -89,6 +89,15 @@ def to_utf8(text: str) -> bytes:
         return text.encode()
     except UnicodeEncodeError:
         return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace").encode()
+
+
+def _for_system(name: str) -> str:
+    """A name that the locale cannot spell is written as UTF-8."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode())
+    return name
 
 
 def _create(path: Path, data: bytes, note: Note) -> None:

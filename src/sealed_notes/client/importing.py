@@ -119,7 +119,7 @@ class Import:
 
 def _name(name: str) -> str:
     try:
-        name.encode()
-    except UnicodeEncodeError:
+        name = name.encode(errors="surrogateescape").decode()  # An ASCII locale leaves other bytes undecoded.
+    except UnicodeError:
         raise InvalidInput("its name, or its folder's, is not UTF-8; rename it") from None
     return unicodedata.normalize("NFC", name)  # macOS hands out decomposed accents.
