@@ -2,42 +2,54 @@ import json
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
+from anyio import to_thread
 from starlette.responses import JSONResponse, PlainTextResponse
 
 from sealed_notes import Client, errors
 from sealed_notes.protocol.clock import DAY, HOUR
-from tests.client.rig import Rig, lose_reply
+from tests.client.rig import Rig, after, lose_reply
 
 REFRESH = "/api/auth/refresh"
 
-# Each process has read the same expired tokens before any of them is let go.
-WAKE_TOGETHER = """
-import sys
-from sealed_notes import Client
-client = Client.resume(sys.argv[1])
-print("ready", flush=True)
-sys.stdin.read()
-for _ in range(3):
-    client.add("parallel")
-    assert client.sync() == []
-"""
+ADD_A_NOTE = "import sys; from sealed_notes import Client; Client.resume(sys.argv[1]).add('parallel')"
 
 
-def test_parallel_processes_refresh_once_and_see_no_rollback(rig, client, home):
-    command = [sys.executable, "-c", WAKE_TOGETHER, home]
-    processes = [
-        rig.enter_context(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
-        for _ in range(5)
-    ]
-    assert [process.stdout.readline() for process in processes] == [b"ready\n"] * 5
+def test_parallel_processes_refresh_once(rig, client, home):
+    def until_all_hold_expired_tokens():
+        deadline = time.monotonic() + 90
+        while sum(sent.reply_bytes > 0 for sent in rig.wire.to("/api/auth/session")) < 5:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
     rig.server.clock.advance(HOUR)
-    for process in processes:
-        process.stdin.close()
+    rig.wire.log.clear()
+    rig.wire.fail(REFRESH, after(until_all_hold_expired_tokens))
+    command = [sys.executable, "-c", ADD_A_NOTE, home]
+    processes = [rig.enter_context(subprocess.Popen(command)) for _ in range(5)]
     assert [process.wait() for process in processes] == [0] * 5
-    assert len(rig.wire.to(REFRESH)) == 1
-    assert len(client.notes()) == 15
+    assert (len(client.notes()), len(rig.wire.to(REFRESH))) == (5, 1)
+
+
+def test_a_parallel_save_does_not_look_like_a_rollback(rig, client, home):
+    note = client.add("Title", "one")
+    with Client.resume(home) as other, ThreadPoolExecutor() as pool:
+
+        async def overtaken(app, scope, receive, send):
+            async def late(message):
+                if message["type"] == "http.response.start":
+                    # The save has to wait its turn, so this wait runs out.
+                    await to_thread.run_sync(wait, [pool.submit(other.update, note, body="two")], 1)
+                await send(message)
+
+            await app(scope, receive, late)
+
+        rig.wire.fail("/api/sync", overtaken)
+        assert client.sync() == []
+    assert client.get(note).body == "two"
 
 
 def test_tokens_that_another_command_left_may_have_expired_too(rig, client, home):
