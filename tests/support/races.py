@@ -19,8 +19,11 @@ def together(*calls):
         barrier.wait()
         return call()
 
-    with ThreadPoolExecutor(len(calls)) as pool:
-        return list(pool.map(run, calls))
+    pool = ThreadPoolExecutor(len(calls))
+    try:
+        return list(pool.map(run, calls, timeout=120))
+    finally:
+        pool.shutdown(wait=False)  # A deadlock must fail its test, not hang the run.
 
 
 def race(server, table, *calls):
