@@ -83,6 +83,8 @@ def login(transport: Transport, username: str, password: str) -> SignedIn:
     keys = derive_password_keys(password, kdf)
     reply = transport.send("POST", "/api/auth/login", Login(username=username, auth_key=keys.auth_key))
     session = parse(reply, LoginResult).session
+    if session is None:
+        raise Refused("This account needs a second factor.", "second_factor_needed")
     master_key = open_password_envelope(keys, session.account_id, session.envelope)
     return SignedIn(session, master_key, cookies_after(reply, {}))
 

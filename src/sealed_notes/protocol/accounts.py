@@ -9,6 +9,7 @@ from sealed_notes.protocol.limits import Limits
 
 Username = Annotated[str, Field(min_length=1, max_length=64)]
 Role = Literal["admin", "user"]
+SecondFactor = Literal["totp", "passkey", "backup_code"]
 
 
 class Kdf(Model):
@@ -75,10 +76,16 @@ class Session(Model):
     kdf: Kdf
     envelope: WrappedKey
     key_set: KeySet
+    keys_created_at: int
+    rotation_due: bool
+    must_enrol: bool = Field(description="Until a second factor is enrolled, this login can do nothing else.")
 
 
 class LoginResult(Model):
-    session: Session
+    """A session, or else the ways in which the second step can be passed."""
+
+    session: Session | None
+    second_factors: list[SecondFactor] = Field(default_factory=list)
 
 
 class RecoveryMaterial(Model):

@@ -9,12 +9,14 @@ from pydantic import TypeAdapter
 from sealed_notes.protocol.accounts import Problem
 from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
+from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.server.accounts import routes as accounts
 from sealed_notes.server.http.problems import add_handlers
+from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.vault import routes as vault
 
-PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult)
+PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation)
 
 health = APIRouter(tags=["server"])
 
@@ -49,12 +51,12 @@ class Api(FastAPI):
             **options,
         )
         add_handlers(self)
-        for router in (vault.router, accounts.router, logins.router, health):
+        for router in (vault.router, accounts.router, logins.router, keys.router, health):
             self.include_router(router)
 
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()
-        document["components"]["schemas"].update(_packed_schemas())
+        document["components"]["schemas"] = _packed_schemas() | document["components"]["schemas"]
         return document
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from sealed_notes.protocol.clock import Clock
 from sealed_notes.server.accounts.hashing import AuthKeyHasher
+from sealed_notes.server.audit.key import AuditKey, load_audit_key
+from sealed_notes.server.audit.log import AuditLog
 from sealed_notes.server.db import values
 from sealed_notes.server.db.database import Database, Lock, lock
 from sealed_notes.server.db.migrate import migrate
@@ -21,6 +23,7 @@ class Context:
     db: Database
     hasher: AuthKeyHasher
     decoy_secret: bytes
+    audit: AuditLog
 
 
 def open_database(settings: Settings) -> Database:
@@ -32,14 +35,14 @@ def open_context(settings: Settings, clock: Clock) -> Context:
     """Opens the database and brings its schema up to date. The caller closes `db`."""
     db = open_database(settings)
     try:
-        decoy_secret = _prepare(db)
+        decoy_secret, audit_key = _prepare(db, settings)
     except BaseException:
         db.close()
         raise
-    return Context(settings, clock, db, AuthKeyHasher(), decoy_secret)
+    return Context(settings, clock, db, AuthKeyHasher(), decoy_secret, AuditLog(audit_key, clock))
 
 
-def _prepare(db: Database) -> bytes:
+def _prepare(db: Database, settings: Settings) -> tuple[bytes, AuditKey]:
     try:
         with db.write() as conn:
             lock(conn, Lock.SCHEMA)
@@ -48,6 +51,6 @@ def _prepare(db: Database) -> bytes:
             if decoy_secret is None:
                 decoy_secret = secrets.token_bytes(32)
                 values.put(conn, values.Name.DECOY_SECRET, decoy_secret)
-            return decoy_secret
+            return decoy_secret, load_audit_key(conn, settings)
     except (Unavailable, DiskFull) as error:
         raise SetupError(f"Cannot use {db.description}: {error.__cause__}") from error

@@ -13,6 +13,7 @@ class Refusal(Exception):
     status: ClassVar[int]
     code: ClassVar[str]
     message: str
+    retry_after: int | None = None  # Seconds.
 
     def __init__(self, message: str | None = None) -> None:
         if message is not None:

@@ -104,6 +104,10 @@ class Settings(BaseSettings):
         return self.home / "db" / "notes.db"
 
     @property
+    def audit_key_path(self) -> Path:
+        return self.home / "keys" / "audit.key"
+
+    @property
     def limits(self) -> Limits:
         return Limits(
             note_bytes=self.max_note_bytes,

@@ -15,6 +15,7 @@ export const getSession = (http: Http) => http.json<Session>("/api/auth/session"
 export const prelogin = (http: Http, username: string) => http.post<Kdf>("/api/auth/prelogin", { username });
 export const register = (http: Http, body: Registration) => http.post<Session>("/api/auth/register", body);
 export const login = (http: Http, body: Login) => http.post<LoginResult>("/api/auth/login", body);
+export const prove = (http: Http, authKey: string) => http.post("/api/auth/prove", { auth_key: authKey });
 export const logout = (http: Http) => http.post("/api/auth/logout");
 export const getRecoveryMaterial = (http: Http, username: string) =>
   http.json<RecoveryMaterial>(`/api/auth/recovery/material?${new URLSearchParams({ username })}`);

@@ -19,6 +19,7 @@ export class WrongPassword extends Error {
 export async function signIn(http: Http, username: string, password: string): Promise<Account> {
   const keys = await derivePasswordKeys(password, await prelogin(http, username));
   const { session } = await login(http, { username, auth_key: keys.authKey });
+  if (!session) throw new Error("This account needs a second factor.");
   const master = await MasterKey.open(session.account_id, keys.wrapKey, session.envelope);
   return Account.start(http.transport, master, session);
 }

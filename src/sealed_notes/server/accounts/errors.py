@@ -39,3 +39,12 @@ class UsernameTaken(Refusal):
 class AccountIdTaken(Refusal):
     status, code = 409, "account_id_taken"
     message = "This account id is in use. Start the registration again."
+
+
+class WrongPassword(WrongCredentials):
+    message = "That is not the password of this account."
+
+
+class LastAdmin(Refusal):
+    status, code = 409, "last_admin"
+    message = "This is the server's only administrator. Make someone else an administrator first."

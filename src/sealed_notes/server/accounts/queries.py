@@ -71,30 +71,47 @@ def add_user(conn: Connection, form: Registration, auth_hash: str, role: Role, n
         username_key=lookup_key(form.username),
         role=role,
         created_at=now,
-        **_credentials(form.password, auth_hash, form.recovery),
+        **_password_columns(form.password, auth_hash),
+        **_recovery_columns(form.recovery),
     )
     return User(*conn.execute(insert.returning(*_USER_COLUMNS)).one())
 
 
-def replace_credentials(
-    conn: Connection, user_id: int, password: PasswordCredential, auth_hash: str, recovery: RecoveryCredential
-) -> User:
-    update = users.update().where(users.c.id == user_id).values(_credentials(password, auth_hash, recovery))
+def set_password(conn: Connection, user_id: int, password: PasswordCredential, auth_hash: str) -> User:
+    return _update(conn, user_id, _password_columns(password, auth_hash))
+
+
+def set_recovery(conn: Connection, user_id: int, recovery: RecoveryCredential) -> User:
+    return _update(conn, user_id, _recovery_columns(recovery))
+
+
+def _update(conn: Connection, user_id: int, values: dict[str, Any]) -> User:
+    update = users.update().where(users.c.id == user_id).values(values)
     return User(*conn.execute(update.returning(*_USER_COLUMNS)).one())
 
 
-def _credentials(
-    password: PasswordCredential, auth_hash: str, recovery: RecoveryCredential
-) -> dict[str, Any]:
+def _password_columns(password: PasswordCredential, auth_hash: str) -> dict[str, Any]:
     return {
         "kdf_memory_kib": password.kdf.memory_kib,
         "kdf_iterations": password.kdf.iterations,
         "kdf_salt": password.kdf.salt,
         "auth_hash": auth_hash,
         "password_envelope": password.envelope,
-        "recovery_hash": digest(recovery.verifier),
-        "recovery_envelope": recovery.envelope,
     }
+
+
+def _recovery_columns(recovery: RecoveryCredential) -> dict[str, Any]:
+    return {"recovery_hash": digest(recovery.verifier), "recovery_envelope": recovery.envelope}
+
+
+def has_other(conn: Connection, user_id: int, *, role: Role | None = None) -> bool:
+    others = users.select().where(users.c.id != user_id)
+    return bool(conn.scalar(select(exists(others.where(users.c.role == role) if role else others))))
+
+
+def delete_user(conn: Connection, user_id: int) -> None:
+    """Everything that the user owns goes with the row."""
+    conn.execute(users.delete().where(users.c.id == user_id))
 
 
 def add_invite(conn: Connection, token: str, now: int, expires_at: int, *, for_setup: bool) -> None:

@@ -1,15 +1,17 @@
 """Setting a new password with the recovery code (protocol 4.3)."""
 
 from sealed_notes.protocol.accounts import RecoveryMaterial, RecoveryReset
-from sealed_notes.server.accounts import queries
+from sealed_notes.server.accounts import known_devices, lockout, queries
 from sealed_notes.server.accounts.decoys import decoy_material
 from sealed_notes.server.accounts.errors import WrongRecoveryCode
 from sealed_notes.server.accounts.queries import User
-from sealed_notes.server.accounts.sign_in import Admission, admit
+from sealed_notes.server.accounts.sessions import Admission, admit
 from sealed_notes.server.accounts.usernames import lookup_key
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.logins import service as logins
+from sealed_notes.server.mfa.queries import remove_all_factors
 from sealed_notes.server.tokens import matches
 
 
@@ -22,17 +24,27 @@ def material_for(ctx: Context, username: str) -> RecoveryMaterial:
 
 def reset(ctx: Context, form: RecoveryReset, visitor: Visitor) -> Admission:
     with ctx.db.read() as conn:
-        user = _verified(queries.find_user(conn, form.username), form.verifier)
+        user = queries.find_user(conn, form.username)
+    if not _proves(form.verifier, user) or user is None:
+        with ctx.db.write() as conn:
+            ctx.audit.record(conn, Event.RECOVERY_FAIL, user=user.id if user else None, visitor=visitor)
+        raise WrongRecoveryCode
     auth_hash = ctx.hasher.hash(form.password.auth_key)
     with ctx.db.write() as conn:
         # Again under the lock: of two resets with one code, only the first may succeed.
-        _verified(queries.get_user(conn, user.id, lock=True), form.verifier)
-        user = queries.replace_credentials(conn, user.id, form.password, auth_hash, form.recovery)
+        if not _proves(form.verifier, queries.get_user(conn, user.id, lock=True)):
+            raise WrongRecoveryCode
+        queries.set_password(conn, user.id, form.password, auth_hash)
+        user = queries.set_recovery(conn, user.id, form.recovery)
         logins.end_all(conn, user.id)
-        return admit(conn, user, visitor, ctx.clock())
+        known_devices.forget_all(conn, user.id)
+        lockout.clear_all(ctx, conn, user.username)
+        removed = remove_all_factors(conn, user.id)
+        ctx.audit.record(
+            conn, Event.RECOVERY_RESET, actor=user.id, visitor=visitor, details={"factors_removed": removed}
+        )
+        return admit(ctx, conn, user, visitor)
 
 
-def _verified(user: User | None, verifier: bytes) -> User:
-    if not matches(verifier, user.recovery_hash if user else bytes(32)) or user is None:
-        raise WrongRecoveryCode
-    return user
+def _proves(verifier: bytes, user: User | None) -> bool:
+    return matches(verifier, user.recovery_hash if user else bytes(32))

@@ -5,9 +5,10 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.accounts import Registration, Role, ServerConfig
-from sealed_notes.server.accounts import errors, queries, usernames
+from sealed_notes.server.accounts import errors, lockout, queries, usernames
 from sealed_notes.server.accounts.queries import User
-from sealed_notes.server.accounts.sign_in import Admission, admit
+from sealed_notes.server.accounts.sessions import Admission, admit
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.db.database import Lock, lock
 from sealed_notes.server.errors import InvalidRequest
@@ -46,8 +47,11 @@ def register(ctx: Context, form: Registration, visitor: Visitor) -> Admission:
         lock(conn, Lock.ACCOUNTS)
         role = _check(ctx, conn, form, visitor)
         queries.spend_invite(conn, form.invite)
-        now = ctx.clock()
-        return admit(conn, create_account(conn, form, auth_hash, role, now), visitor, now)
+        user = create_account(conn, form, auth_hash, role, ctx.clock())
+        # Guesses at this name before it existed are not held against its owner.
+        lockout.clear_all(ctx, conn, user.username)
+        ctx.audit.record(conn, Event.REGISTER, actor=user.id, visitor=visitor, details={"role": role})
+        return admit(ctx, conn, user, visitor)
 
 
 def create_account(conn: Connection, form: Registration, auth_hash: str, role: Role, now: int) -> User:

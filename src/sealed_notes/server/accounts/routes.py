@@ -1,4 +1,4 @@
-"""Registration, sign-in and recovery."""
+"""Registration, sign-in, recovery and changes to the account."""
 
 from typing import Annotated
 
@@ -8,7 +8,9 @@ from sealed_notes.protocol.accounts import (
     Kdf,
     Login,
     LoginResult,
+    PasswordCredential,
     Prelogin,
+    RecoveryCredential,
     RecoveryMaterial,
     RecoveryReset,
     Registration,
@@ -16,9 +18,11 @@ from sealed_notes.protocol.accounts import (
     Session,
     Username,
 )
-from sealed_notes.server.accounts import recovery, registration, sign_in
+from sealed_notes.protocol.protection import Proof
+from sealed_notes.server.accounts import changes, recovery, registration, sessions, sign_in
 from sealed_notes.server.http.dependencies import AppContext, ThisVisitor
-from sealed_notes.server.logins.cookies import SignedIn, set_cookies
+from sealed_notes.server.logins.cookies import DEVICE, TICKET, Enrolling, Fresh, clear_cookies, set_cookies
+from sealed_notes.server.mfa.tickets import Ticket
 
 router = APIRouter(prefix="/api", tags=["accounts"])
 
@@ -32,7 +36,7 @@ def config(ctx: AppContext, visitor: ThisVisitor) -> ServerConfig:
 @router.post("/auth/register")
 def register(ctx: AppContext, form: Registration, visitor: ThisVisitor, response: Response) -> Session:
     """Creates an account and signs in. The first account is the admin."""
-    return _deliver(registration.register(ctx, form, visitor), response)
+    return deliver(registration.register(ctx, form, visitor), response)
 
 
 @router.post("/auth/prelogin")
@@ -43,15 +47,47 @@ def prelogin(ctx: AppContext, form: Prelogin) -> Kdf:
 
 @router.post("/auth/login")
 def login(ctx: AppContext, form: Login, visitor: ThisVisitor, response: Response) -> LoginResult:
-    """Signs in with the auth key."""
-    admission = sign_in.sign_in(ctx, form.username, form.auth_key, visitor)
-    return LoginResult(session=_deliver(admission, response))
+    """Signs in with the auth key. Where a second factor is enrolled, it gives only a ticket for that step."""
+    outcome = sign_in.sign_in(ctx, form.username, form.auth_key, visitor)
+    if isinstance(outcome, Ticket):
+        TICKET.set(response, outcome.token)
+        return LoginResult(session=None, second_factors=outcome.methods)
+    return LoginResult(session=deliver(outcome, response))
+
+
+@router.post("/auth/prove", status_code=204)
+def prove(ctx: AppContext, login: Enrolling, form: Proof, visitor: ThisVisitor) -> None:
+    """Proves the password again, which opens the sensitive routes for five minutes."""
+    sign_in.prove(ctx, login, form.auth_key, visitor)
+
+
+@router.post("/auth/password")
+def change_password(
+    ctx: AppContext, login: Fresh, form: PasswordCredential, visitor: ThisVisitor, response: Response
+) -> Session:
+    """Sets a new password, ends every login and starts a new one for this device."""
+    return deliver(changes.change_password(ctx, login, form, visitor), response)
+
+
+@router.post("/auth/recovery/code", status_code=204)
+def replace_recovery_code(
+    ctx: AppContext, login: Fresh, form: RecoveryCredential, visitor: ThisVisitor
+) -> None:
+    """Replaces the recovery code."""
+    changes.replace_recovery_code(ctx, login, form, visitor)
+
+
+@router.delete("/auth/account", status_code=204)
+def delete_account(ctx: AppContext, login: Fresh, visitor: ThisVisitor, response: Response) -> None:
+    """Deletes the caller's account with all its notes."""
+    changes.delete_account(ctx, login, visitor)
+    clear_cookies(response)
 
 
 @router.get("/auth/session")
-def session(ctx: AppContext, login: SignedIn) -> Session:
+def session(ctx: AppContext, login: Enrolling) -> Session:
     """What this login needs to open the vault."""
-    return sign_in.current_session(ctx, login)
+    return sessions.current_session(ctx, login)
 
 
 @router.get("/auth/recovery/material")
@@ -63,9 +99,10 @@ def recovery_material(ctx: AppContext, username: Annotated[Username, Query()]) -
 @router.post("/auth/recovery/reset")
 def recovery_reset(ctx: AppContext, form: RecoveryReset, visitor: ThisVisitor, response: Response) -> Session:
     """Sets a new password and recovery code, ends every login and starts a new one."""
-    return _deliver(recovery.reset(ctx, form, visitor), response)
+    return deliver(recovery.reset(ctx, form, visitor), response)
 
 
-def _deliver(admission: sign_in.Admission, response: Response) -> Session:
+def deliver(admission: sessions.Admission, response: Response) -> Session:
     set_cookies(response, admission.tokens)
+    DEVICE.set(response, admission.device_token)
     return admission.session

@@ -1,25 +1,23 @@
-"""Signing in with the auth key (protocol 4.2)."""
+"""Checking the password, by its auth key (protocol 4.2)."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from sqlalchemy import Connection
 
-from sealed_notes.protocol.accounts import Kdf, Session
-from sealed_notes.server.accounts import queries
+from sealed_notes.protocol.accounts import Kdf
+from sealed_notes.server.accounts import lockout, queries
 from sealed_notes.server.accounts.decoys import decoy_kdf
-from sealed_notes.server.accounts.errors import WrongCredentials
+from sealed_notes.server.accounts.errors import WrongCredentials, WrongPassword
 from sealed_notes.server.accounts.queries import User
+from sealed_notes.server.accounts.sessions import Admission, admit, user_of
 from sealed_notes.server.accounts.usernames import lookup_key
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.http.visitor import Visitor
-from sealed_notes.server.logins import service as logins
-from sealed_notes.server.logins.queries import Login
-from sealed_notes.server.vault.queries import current_key_set
-
-
-class Admission(NamedTuple):
-    session: Session
-    tokens: logins.Tokens
+from sealed_notes.server.logins.queries import Login, mark_proved
+from sealed_notes.server.mfa import queries as factors
+from sealed_notes.server.mfa import tickets
 
 
 def kdf_for(ctx: Context, username: str) -> Kdf:
@@ -29,41 +27,46 @@ def kdf_for(ctx: Context, username: str) -> Kdf:
     return user.kdf if user else decoy
 
 
-def sign_in(ctx: Context, username: str, auth_key: bytes, visitor: Visitor) -> Admission:
+def sign_in(ctx: Context, username: str, auth_key: bytes, visitor: Visitor) -> Admission | tickets.Ticket:
+    with _right_password(ctx, username, auth_key, visitor, Event.LOGIN_FAIL, WrongCredentials()) as (
+        conn,
+        user,
+    ):
+        if methods := factors.methods(conn, user.id):
+            ctx.audit.record(conn, Event.MFA_CHALLENGED, user=user.id, visitor=visitor)
+            return tickets.issue(conn, user.id, methods, ctx.clock())
+        ctx.audit.record(conn, Event.LOGIN_SUCCESS, actor=user.id, visitor=visitor)
+        return admit(ctx, conn, user, visitor)
+
+
+def prove(ctx: Context, login: Login, auth_key: bytes, visitor: Visitor) -> None:
     with ctx.db.read() as conn:
-        checked = queries.find_user(conn, username)
-    # Hashing takes a third of a second, so it holds no connection and no lock.
-    if not ctx.hasher.verify(checked.auth_hash if checked else None, auth_key) or checked is None:
-        raise WrongCredentials
+        username = user_of(conn, login).username
+    with _right_password(ctx, username, auth_key, visitor, Event.PROOF_FAIL, WrongPassword()) as (conn, user):
+        mark_proved(conn, login.id, ctx.clock())
+        ctx.audit.record(conn, Event.PROOF_SUCCESS, actor=user.id, visitor=visitor)
+
+
+@contextmanager
+def _right_password(
+    ctx: Context, username: str, auth_key: bytes, visitor: Visitor, failure: Event, refusal: WrongCredentials
+) -> Iterator[tuple[Connection, User]]:
+    """Counts and checks a guess. If it is right, gives a write transaction with the user's row locked."""
     with ctx.db.write() as conn:
-        user = queries.get_user(conn, checked.id, lock=True)
+        checked = queries.find_user(conn, username)
+        user_id = checked.id if checked else None
+        guess = lockout.charge(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
+    # Hashing takes a third of a second, so it holds no connection and no lock.
+    right = ctx.hasher.verify(checked.auth_hash if checked else None, auth_key)
+    with ctx.db.write() as conn:
+        user = queries.get_user(conn, checked.id, lock=True) if right and checked else None
         # A reset in that time has ended every login, and the old password must not start another.
-        if user is None or user.auth_hash != checked.auth_hash:
-            raise WrongCredentials
-        return admit(conn, user, visitor, ctx.clock())
-
-
-def admit(conn: Connection, user: User, visitor: Visitor, now: int) -> Admission:
-    """Starts a login for someone who has just proved who they are."""
-    login, tokens = logins.start(conn, user.id, visitor, now)
-    return Admission(_session(conn, user, login), tokens)
-
-
-def current_session(ctx: Context, login: Login) -> Session:
-    with ctx.db.read() as conn:
-        user = queries.get_user(conn, login.user_id)
-        if user is None:
-            raise logins.NotSignedIn
-        return _session(conn, user, login)
-
-
-def _session(conn: Connection, user: User, login: Login) -> Session:
-    return Session(
-        username=user.username,
-        role=user.role,
-        account_id=user.account_id,
-        login_secret=login.secret,
-        kdf=user.kdf,
-        envelope=user.password_envelope,
-        key_set=current_key_set(conn, user.id),
-    )
+        if user and checked and user.auth_hash == checked.auth_hash:
+            lockout.forgive(conn, guess)
+            yield conn, user
+            return
+        ctx.audit.record(conn, failure, user=user_id, visitor=visitor)
+        if guess.lock:
+            details = {"guessed": lockout.PASSWORD.secret, "seconds": guess.lock.retry_after}
+            ctx.audit.record(conn, Event.LOCKOUT, user=user_id, visitor=visitor, details=details)
+    raise guess.lock or refusal

@@ -1,7 +1,7 @@
 """Transactions. Services see only `read`, `write` and `lock`, whichever database is behind them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from enum import IntEnum
 
@@ -17,12 +17,18 @@ class Lock(IntEnum):
 
     SCHEMA = 0x534E_0001
     ACCOUNTS = 0x534E_0002
+    AUDIT = 0x534E_0003
 
 
 def lock(conn: Connection, name: Lock) -> None:
     """Holds the lock until the write transaction ends. SQLite has one writer at a time anyway."""
     if conn.dialect.name == "postgresql":
         conn.execute(select(func.pg_advisory_xact_lock(name.value)))
+
+
+def before_commit(conn: Connection, step: Callable[[], None]) -> None:
+    """Runs `step` as the last work of this write transaction, unless that fails first."""
+    conn.get_execution_options()["last_steps"].append(step)
 
 
 class Database(ABC):
@@ -38,8 +44,11 @@ class Database(ABC):
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Commits durably, or rolls back on an exception. Lock what you check before you change it."""
+        last_steps: list[Callable[[], None]] = []
         with self._translated(), self._write() as conn:
-            yield conn
+            yield conn.execution_options(last_steps=last_steps)
+            for step in last_steps:
+                step()
 
     @contextmanager
     def _translated(self) -> Iterator[None]:

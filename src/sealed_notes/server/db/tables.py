@@ -16,6 +16,7 @@ from sqlalchemy import (
     MetaData,
     Table,
     Text,
+    false,
 )
 
 metadata = MetaData(
@@ -55,6 +56,7 @@ users = Table(
     Column("password_envelope", LargeBinary, nullable=False),
     Column("recovery_hash", LargeBinary, nullable=False),
     Column("recovery_envelope", LargeBinary, nullable=False),
+    Column("mfa_required", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,  # A deleted user's id never comes to mean someone else.
 )
 
@@ -133,4 +135,95 @@ items = Table(
     Column("content", LargeBinary, nullable=False),  # Last, so that SQLite reads the rest without it.
     Index(None, "owner_id", "seq", unique=True),
     Index(None, "owner_id", "kind", "parent_id"),
+)
+
+# A browser or command line that has completed a sign-in. One cookie can be known to several users.
+known_devices = Table(
+    "known_devices",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _user("user_id", index=True),
+    Column("token_hash", LargeBinary, nullable=False, index=True),
+    Column("last_used_at", BigInteger, nullable=False),
+)
+
+# By username and not by user, so that an unknown name behaves like a known one.
+lockouts = Table(
+    "lockouts",
+    metadata,
+    Column("username_hash", LargeBinary, primary_key=True),
+    Column("secret", Text, primary_key=True),  # What is being guessed.
+    Column("device_id", Text, primary_key=True),  # Empty for the counter that all unknown devices share.
+    Column("failures", Integer, nullable=False),
+    Column("locked_until", BigInteger, nullable=False),
+    Column("last_try_at", BigInteger, nullable=False, index=True),
+)
+
+factors = Table(
+    "factors",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _user("user_id", index=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("confirmed", Boolean, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("last_used_at", BigInteger),
+    Column("counter", BigInteger, nullable=False),  # TOTP's last used step, or a passkey's sign count.
+    Column("sealed_secret", LargeBinary),
+    Column("credential_id", LargeBinary, unique=True),
+    Column("public_key", LargeBinary),
+)
+
+backup_codes = Table(
+    "backup_codes",
+    metadata,
+    _user("user_id", primary_key=True),
+    Column("code_hash", LargeBinary, primary_key=True),
+)
+
+# A sign-in that has passed the password and awaits its second factor.
+mfa_tickets = Table(
+    "mfa_tickets",
+    metadata,
+    Column("token_hash", LargeBinary, primary_key=True),
+    _user("user_id", index=True),
+    Column("attempts", Integer, nullable=False),
+    Column("expires_at", BigInteger, nullable=False),
+)
+
+webauthn_challenges = Table(
+    "webauthn_challenges",
+    metadata,
+    Column("challenge", LargeBinary, primary_key=True),
+    Column("issued_to", Text, nullable=False, index=True),  # The purpose, and the ticket or login.
+    Column("expires_at", BigInteger, nullable=False),
+)
+
+mfa_required_roles = Table("mfa_required_roles", metadata, Column("role", Text, primary_key=True))
+
+rate_buckets = Table(
+    "rate_buckets",
+    metadata,
+    Column("name", Text, primary_key=True),  # The route template, the limit and the address.
+    Column("full_at", BigInteger, nullable=False, index=True),  # When the bucket will have refilled.
+)
+
+# The audit log. It names users without a foreign key, because it outlives them.
+logs = Table(
+    "logs",
+    metadata,
+    Column("position", BigInteger, primary_key=True, autoincrement=False),
+    Column("event_type", Text, nullable=False),
+    Column("actor_id", Integer),
+    Column("target_type", Text),
+    Column("target_id", Text),
+    Column("created_at", BigInteger, nullable=False, index=True),
+    Column("retain_until", BigInteger, nullable=False),
+    Column("previous_hash", LargeBinary, nullable=False),
+    Column("chain_hash", LargeBinary, nullable=False),
+    Column("payload", LargeBinary, nullable=False),
+    Index(None, "event_type", "position"),
+    Index(None, "actor_id", "position"),
+    Index(None, "target_id", "position"),
 )

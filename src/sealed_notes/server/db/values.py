@@ -9,6 +9,7 @@ from sealed_notes.server.db.tables import server_values
 
 class Name(StrEnum):
     DECOY_SECRET = "decoy_secret"  # noqa: S105
+    AUDIT_KEY_CHECK = "audit_key_check"  # Tells the right audit key from any other.
     ADDRESS = "address"  # What the server last printed, for commands that print links.
 
 

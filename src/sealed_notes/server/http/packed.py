@@ -61,12 +61,13 @@ def unpack(body: bytes, model: type[ModelT]) -> ModelT:
 
 def describe_packed(reply: type, body: type | None = None) -> dict[str, Any]:
     """Arguments for a route's decorator. List the types in `api.PACKED_TYPES` too."""
+    extra = describe_packed_body(body) if body else None
+    return {"response_class": Response, "responses": {200: _content(reply)}, "openapi_extra": extra}
 
-    def content(shape: type) -> dict[str, Any]:
-        return {"content": {MSGPACK: {"schema": {"$ref": f"#/components/schemas/{shape.__name__}"}}}}
 
-    return {
-        "response_class": Response,
-        "responses": {200: content(reply)},
-        "openapi_extra": {"requestBody": {"required": True, **content(body)}} if body else None,
-    }
+def describe_packed_body(body: type) -> dict[str, Any]:
+    return {"requestBody": {"required": True, **_content(body)}}
+
+
+def _content(shape: type) -> dict[str, Any]:
+    return {"content": {MSGPACK: {"schema": {"$ref": f"#/components/schemas/{shape.__name__}"}}}}

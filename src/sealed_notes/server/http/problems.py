@@ -24,7 +24,8 @@ class InternalError(Refusal):
 
 
 def problem_response(refusal: Refusal) -> Response:
-    return _reply(refusal.status, refusal.code, refusal.message)
+    headers = None if refusal.retry_after is None else {"Retry-After": str(refusal.retry_after)}
+    return _reply(refusal.status, refusal.code, refusal.message, headers)
 
 
 def invalid_fields(errors: Sequence[Mapping[str, Any]]) -> InvalidRequest:

@@ -1,10 +1,11 @@
 """Who is at the other end of a request, as far as HTTP can tell."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from starlette.datastructures import Headers
+from starlette.requests import cookie_parser
 from starlette.types import Scope
 
 from sealed_notes.server.settings import Settings
@@ -12,6 +13,7 @@ from sealed_notes.server.settings import Settings
 _LOOPBACK_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?")
 _FORWARDING_HEADER = re.compile(r"forwarded|via|x-forwarded(-.*)?|.*-ip")
 _USER_AGENT_LENGTH = 256
+DEVICE_COOKIE = "notes_device"
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Visitor:
     user_agent: str
     local_only: bool
     """The request comes from this machine, to a server that nobody has set up for others."""
+    device_token: str | None = field(default=None, repr=False)
 
 
 def describe_visitor(scope: Scope, settings: Settings) -> Visitor:
@@ -34,7 +37,8 @@ def describe_visitor(scope: Scope, settings: Settings) -> Visitor:
         and not any(_FORWARDING_HEADER.fullmatch(name) for name in headers)
     )
     user_agent = "".join(filter(str.isprintable, headers.get("user-agent", "")[:_USER_AGENT_LENGTH]))
-    return Visitor(client_address(scope), user_agent, local_only)
+    device_token = cookie_parser(headers.get("cookie", "")).get(DEVICE_COOKIE)
+    return Visitor(client_address(scope), user_agent, local_only, device_token)
 
 
 def client_address(scope: Scope) -> str:

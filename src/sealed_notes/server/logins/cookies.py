@@ -1,4 +1,4 @@
-"""A login's three cookies (protocol 4.2), and the route argument that requires them."""
+"""The cookies of protocol 4.2, and the route arguments that require a login."""
 
 from typing import Annotated, NamedTuple
 
@@ -6,11 +6,14 @@ from fastapi import Depends, Request, Response
 from fastapi.security import APIKeyCookie
 
 from sealed_notes.protocol.clock import SECOND
+from sealed_notes.server.accounts.known_devices import DEVICE_LIFETIME
 from sealed_notes.server.http.dependencies import AppContext
 from sealed_notes.server.http.origin import SAFE_METHODS
+from sealed_notes.server.http.visitor import DEVICE_COOKIE
 from sealed_notes.server.logins import service
-from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.logins.queries import Caller, Login
 from sealed_notes.server.logins.service import ACCESS_LIFETIME, REFRESH_LIFETIME, Tokens
+from sealed_notes.server.mfa.tickets import TICKET_LIFETIME
 
 
 class Cookie(NamedTuple):
@@ -35,6 +38,8 @@ class Cookie(NamedTuple):
 ACCESS = Cookie("notes_access", "/api", ACCESS_LIFETIME)
 REFRESH = Cookie("notes_refresh", "/api/auth/refresh", REFRESH_LIFETIME)
 CSRF = Cookie("notes_csrf", "/", REFRESH_LIFETIME, http_only=False)
+DEVICE = Cookie(DEVICE_COOKIE, "/api/auth", DEVICE_LIFETIME)
+TICKET = Cookie("notes_mfa", "/api/auth/mfa", TICKET_LIFETIME)
 
 AccessToken = Annotated[
     str | None, Depends(APIKeyCookie(name=ACCESS.name, scheme_name="access", auto_error=False))
@@ -60,12 +65,41 @@ def submitted_csrf(request: Request) -> str:
     return header if header == request.cookies.get(CSRF.name) else ""
 
 
-def _signed_in(request: Request, ctx: AppContext, access_token: AccessToken) -> Login:
-    login = service.authenticate(ctx, access_token, request.headers.get("x-account-id"))
+def _caller(request: Request, ctx: AppContext, access_token: AccessToken) -> Caller:
+    caller = service.authenticate(ctx, access_token, request.headers.get("x-account-id"))
     if request.method not in SAFE_METHODS:
-        service.check_csrf(login, submitted_csrf(request))
-    return login
+        service.check_csrf(caller.login, submitted_csrf(request))
+    return caller
+
+
+async def _enrolling(caller: Annotated[Caller, Depends(_caller)]) -> Login:
+    return caller.login
+
+
+async def _signed_in(caller: Annotated[Caller, Depends(_caller)]) -> Login:
+    if caller.must_enrol:
+        raise service.EnrolmentNeeded
+    return caller.login
 
 
 SignedIn = Annotated[Login, Depends(_signed_in)]
 """The caller's login. Asking for it also checks the CSRF token of any change."""
+
+Enrolling = Annotated[Login, Depends(_enrolling)]
+"""The same, but it also admits a user who must still enrol a second factor."""
+
+
+async def _fresh(ctx: AppContext, login: SignedIn) -> Login:
+    service.check_fresh(ctx, login)
+    return login
+
+
+async def _fresh_enrolling(ctx: AppContext, login: Enrolling) -> Login:
+    service.check_fresh(ctx, login)
+    return login
+
+
+Fresh = Annotated[Login, Depends(_fresh)]
+"""A login whose user proved who they are a moment ago. For sensitive changes."""
+
+FreshEnrolling = Annotated[Login, Depends(_fresh_enrolling)]

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
 
-from sealed_notes.server.db.tables import login_tokens, logins, users
+from sealed_notes.protocol.protection import SignedInDevice
+from sealed_notes.server.db.tables import login_tokens, logins, mfa_tickets, users
 from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.mfa.requirement import MUST_ENROL
 
 
 class Login(NamedTuple):
@@ -13,16 +15,18 @@ class Login(NamedTuple):
     user_id: int
     csrf_hash: bytes
     secret: bytes
+    proved_at: int
 
 
 class Caller(NamedTuple):
     login: Login
     account_id: str
+    must_enrol: bool
 
 
 _LOGIN = select(*(logins.c[name] for name in Login._fields))
 _BY_ACCESS_TOKEN = (
-    _LOGIN.add_columns(users.c.account_id)
+    _LOGIN.add_columns(users.c.account_id, MUST_ENROL)
     .select_from(logins.join(login_tokens).join(users))
     .where(
         login_tokens.c.access_hash == bindparam("access_hash"),
@@ -32,7 +36,7 @@ _BY_ACCESS_TOKEN = (
 
 
 def add_login(conn: Connection, login: Login, visitor: Visitor, now: int) -> None:
-    times = {"created_at": now, "last_seen_at": now, "proved_at": now}
+    times = {"created_at": now, "last_seen_at": now}
     device = {"address": visitor.address, "user_agent": visitor.user_agent}
     conn.execute(logins.insert(), {**login._asdict(), **times, **device})
 
@@ -47,7 +51,7 @@ def add_tokens(conn: Connection, login_id: str, access_hash: bytes, refresh_hash
 
 def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int) -> Caller | None:
     row = conn.execute(_BY_ACCESS_TOKEN, {"access_hash": access_hash, "issued_after": issued_after}).first()
-    return Caller(Login(*row[:-1]), row[-1]) if row else None
+    return Caller(Login(*row[:-2]), *row[-2:]) if row else None
 
 
 def lock_by_refresh_token(conn: Connection, refresh_hash: bytes, issued_after: int) -> Login | None:
@@ -77,11 +81,28 @@ def delete_old_tokens(conn: Connection, login_id: str, issued_until: int) -> Non
     conn.execute(of_login.where(login_tokens.c.issued_at <= issued_until))
 
 
-def delete_login(conn: Connection, user_id: int, login_id: str) -> None:
-    conn.execute(logins.delete().where(logins.c.user_id == user_id, logins.c.id == login_id))
+def mark_proved(conn: Connection, login_id: str, now: int) -> None:
+    conn.execute(logins.update().where(logins.c.id == login_id).values(proved_at=now))
+
+
+def is_live(conn: Connection, login_id: str) -> bool:
+    return conn.scalar(select(logins.c.id).where(logins.c.id == login_id)) is not None
+
+
+def list_devices(conn: Connection, login: Login, seen_after: int) -> list[SignedInDevice]:
+    mine = select(logins, (logins.c.id == login.id).label("current")).where(logins.c.user_id == login.user_id)
+    rows = conn.execute(mine.where(logins.c.last_seen_at > seen_after).order_by(logins.c.last_seen_at.desc()))
+    return [SignedInDevice.model_validate(row, from_attributes=True) for row in rows]
+
+
+def delete_login(conn: Connection, user_id: int, login_id: str) -> bool:
+    mine = logins.delete().where(logins.c.user_id == user_id)
+    return conn.execute(mine.where(logins.c.id == login_id)).rowcount == 1
 
 
 def delete_logins(conn: Connection, user_id: int) -> None:
+    """Sign-ins that await their second factor end too."""
+    conn.execute(mfa_tickets.delete().where(mfa_tickets.c.user_id == user_id))
     conn.execute(logins.delete().where(logins.c.user_id == user_id))
 
 

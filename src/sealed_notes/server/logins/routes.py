@@ -1,11 +1,16 @@
-"""Renewing and ending a login."""
+"""Renewing, listing and ending logins."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
 
+from fastapi import APIRouter, Path, Request, Response
+
+from sealed_notes.protocol.fields import Id
+from sealed_notes.protocol.protection import SignedInDevice
 from sealed_notes.server.http.dependencies import AppContext, ThisVisitor
 from sealed_notes.server.http.problems import problem_response
 from sealed_notes.server.logins import service
 from sealed_notes.server.logins.cookies import (
+    Enrolling,
     RefreshToken,
     SignedIn,
     clear_cookies,
@@ -31,7 +36,21 @@ def refresh(ctx: AppContext, request: Request, token: RefreshToken, visitor: Thi
 
 
 @router.post("/logout", status_code=204)
-def logout(ctx: AppContext, login: SignedIn, response: Response) -> None:
+def logout(ctx: AppContext, login: Enrolling, visitor: ThisVisitor, response: Response) -> None:
     """Ends this login, and with it the secret that guards the device's stored key."""
-    service.end(ctx, login)
+    service.end(ctx, login, login.id, visitor)
     clear_cookies(response)
+
+
+@router.get("/logins")
+def list_logins(ctx: AppContext, login: SignedIn) -> list[SignedInDevice]:
+    """The devices that are signed in to this account."""
+    return service.devices(ctx, login)
+
+
+@router.delete("/logins/{id}", status_code=204)
+def end_login(
+    ctx: AppContext, login: SignedIn, login_id: Annotated[Id, Path(alias="id")], visitor: ThisVisitor
+) -> None:
+    """Signs one device out."""
+    service.end(ctx, login, login_id, visitor)

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.clock import DAY, MINUTE
+from sealed_notes.protocol.protection import SignedInDevice
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
-from sealed_notes.server.errors import Refusal
+from sealed_notes.server.errors import NotFound, Refusal
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.logins import queries
-from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.logins.queries import Caller, Login
 from sealed_notes.server.tokens import digest, matches, new_token
 
 ACCESS_LIFETIME = 15 * MINUTE  # How long a stolen access token is of use.
 REFRESH_LIFETIME = 30 * DAY  # How long a device may stay away and still be signed in.
+FRESH_FOR = 5 * MINUTE  # How long after a proof someone who finds the screen unlocked could do harm.
 
 
 class NotSignedIn(Refusal):
@@ -25,6 +28,20 @@ class NotSignedIn(Refusal):
 class BadCsrf(Refusal):
     status, code = 403, "bad_csrf"
     message = "The X-CSRF-Token header must repeat this login's notes_csrf cookie. Sign in again."
+
+
+class ProofNeeded(Refusal):
+    status, code = 428, "proof_needed"
+    message = "Enter your password again to make this change."
+
+
+class EnrolmentNeeded(Refusal):
+    status, code = 403, "mfa_enrolment_needed"
+    message = "This account must have a second factor. Sign in with a browser and add one."
+
+
+class LoginNotFound(NotFound):
+    message = "There is no such login."
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,12 +55,12 @@ def start(conn: Connection, user_id: int, visitor: Visitor, now: int) -> tuple[L
     """Runs in the transaction that checked the user's proof."""
     queries.delete_idle_logins(conn, user_id, now - REFRESH_LIFETIME)
     csrf = new_token()
-    login = Login(secrets.token_hex(16), user_id, digest(csrf), secrets.token_bytes(32))
+    login = Login(secrets.token_hex(16), user_id, digest(csrf), secrets.token_bytes(32), now)
     queries.add_login(conn, login, visitor, now)
     return login, _issue(conn, login, csrf, now)
 
 
-def authenticate(ctx: Context, access_token: str | None, account_id: str | None) -> Login:
+def authenticate(ctx: Context, access_token: str | None, account_id: str | None) -> Caller:
     """An access token outlives a refresh, so that one tab's refresh fails no request of another."""
     if not access_token:
         raise NotSignedIn
@@ -52,13 +69,18 @@ def authenticate(ctx: Context, access_token: str | None, account_id: str | None)
     # Tabs share cookies. One that still has another account open must not write into this one.
     if found is None or account_id not in (None, found.account_id):
         raise NotSignedIn
-    return found.login
+    return found
 
 
 def check_csrf(login: Login, csrf: str) -> None:
     """Binding the token to the login defeats a neighbouring subdomain that plants its own cookie."""
     if not matches(csrf, login.csrf_hash):
         raise BadCsrf
+
+
+def check_fresh(ctx: Context, login: Login) -> None:
+    if ctx.clock() - login.proved_at >= FRESH_FOR:
+        raise ProofNeeded
 
 
 def refresh(ctx: Context, refresh_token: str, csrf: str, visitor: Visitor) -> Tokens:
@@ -75,12 +97,21 @@ def refresh(ctx: Context, refresh_token: str, csrf: str, visitor: Visitor) -> To
             return _issue(conn, login, csrf, now)
         # Two parties hold this token, and nothing tells us which of them is the thief.
         queries.delete_login(conn, login.user_id, login.id)
+        ctx.audit.record(conn, Event.REFRESH_REUSE, user=login.user_id, visitor=visitor)
     raise NotSignedIn  # Outside the transaction, so that the revocation commits.
 
 
-def end(ctx: Context, login: Login) -> None:
+def devices(ctx: Context, login: Login) -> list[SignedInDevice]:
+    with ctx.db.read() as conn:
+        return queries.list_devices(conn, login, ctx.clock() - REFRESH_LIFETIME)
+
+
+def end(ctx: Context, login: Login, login_id: str, visitor: Visitor) -> None:
     with ctx.db.write() as conn:
-        queries.delete_login(conn, login.user_id, login.id)
+        if not queries.delete_login(conn, login.user_id, login_id):
+            raise LoginNotFound
+        event = Event.LOGOUT if login_id == login.id else Event.LOGIN_REVOKED
+        ctx.audit.record(conn, event, actor=login.user_id, visitor=visitor)
 
 
 def end_all(conn: Connection, user_id: int) -> None:

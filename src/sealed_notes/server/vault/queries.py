@@ -68,13 +68,26 @@ def create_vault(conn: Connection, owner_id: int, key_set: KeySet, now: int) -> 
     vault = Vault(head=0, key_version=key_set.version)
     vault.advance(now)
     conn.execute(vaults.insert(), {"owner_id": owner_id, **vars(vault)})
+    set_key_set(conn, owner_id, key_set, now)
+
+
+def set_key_set(conn: Connection, owner_id: int, key_set: KeySet, now: int) -> None:
+    """The one before it is deleted: once nothing is wrapped under a key, it can only leak."""
+    conn.execute(key_sets.delete().where(key_sets.c.owner_id == owner_id))
     conn.execute(key_sets.insert(), {"owner_id": owner_id, "created_at": now, **dict(key_set)})
 
 
-def current_key_set(conn: Connection, owner_id: int) -> KeySet:
-    current = select(vaults.c.key_version).where(vaults.c.owner_id == owner_id).scalar_subquery()
-    query = key_sets.select().where(key_sets.c.owner_id == owner_id, key_sets.c.version == current)
-    return KeySet.model_validate(conn.execute(query).one(), from_attributes=True)
+def current_key_set(conn: Connection, owner_id: int) -> tuple[KeySet, int]:
+    """With the time at which it was stored."""
+    query = key_sets.select().where(key_sets.c.owner_id == owner_id).order_by(key_sets.c.version.desc())
+    row = conn.execute(query.limit(1)).one()
+    return KeySet.model_validate(row, from_attributes=True), row.created_at
+
+
+def wrapped_keys(conn: Connection, owner_id: int) -> list[tuple[str, bytes]]:
+    """By id. Sorted here, because the database's order depends on its locale."""
+    query = select(items.c.id, items.c.wrapped_key).where(_MINE, items.c.kind != "tombstone")
+    return sorted((item_id, key) for item_id, key in conn.execute(query, {"owner": owner_id}).all())
 
 
 def get_vault(conn: Connection, owner_id: int, *, lock: bool = False) -> Vault:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from sealed_notes.protocol.fields import BOX_OVERHEAD
 from sealed_notes.protocol.items import Write, WriteBatch, WriteResult
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.errors import InvalidRequest
 from sealed_notes.server.settings import Settings
@@ -21,7 +22,12 @@ _TOMBSTONE_ALLOWANCE = 4096
 def write(ctx: Context, owner_id: int, batch: WriteBatch) -> WriteResult:
     _check_form(ctx.settings, batch.writes)
     with ctx.db.write() as conn:
-        return WriteResult(stale=_Transaction(ctx, conn, owner_id).apply(batch))
+        transaction = _Transaction(ctx, conn, owner_id)
+        if batch.key_version == transaction.vault.key_version:
+            return WriteResult(stale=transaction.apply(batch))
+        versions = {"sent_version": batch.key_version, "current_version": transaction.vault.key_version}
+        ctx.audit.record(conn, Event.KEY_VERSION_MISMATCH, actor=owner_id, details=versions)
+    raise errors.KeyVersionMismatch  # Outside the transaction, so that the event commits.
 
 
 def _check_form(settings: Settings, writes: list[Write]) -> None:
@@ -54,8 +60,6 @@ class _Transaction:
 
     def apply(self, batch: WriteBatch) -> list[str]:
         """Returns the ids of the stale writes."""
-        if batch.key_version != self.vault.key_version:
-            raise errors.KeyVersionMismatch
         named = {w.id for w in batch.writes} | {w.parent_id for w in batch.writes if w.parent_id}
         stored = queries.find_stored(self.conn, self.owner_id, named)
         self.live_folders = {item.id for item in stored.values() if item.kind == "folder"}

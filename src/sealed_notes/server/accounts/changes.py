@@ -1,0 +1,46 @@
+"""What a user who has just proved who they are can do to their account."""
+
+from sealed_notes.protocol.accounts import PasswordCredential, RecoveryCredential
+from sealed_notes.server.accounts import known_devices, lockout, queries
+from sealed_notes.server.accounts.errors import LastAdmin
+from sealed_notes.server.accounts.sessions import Admission, admit, lock_account
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.context import Context
+from sealed_notes.server.db.database import Lock, lock
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.logins import service as logins
+from sealed_notes.server.logins.queries import Login
+
+
+def change_password(ctx: Context, login: Login, password: PasswordCredential, visitor: Visitor) -> Admission:
+    auth_hash = ctx.hasher.hash(password.auth_key)
+    with ctx.db.write() as conn:
+        user = queries.set_password(conn, lock_account(conn, login).id, password, auth_hash)
+        logins.end_all(conn, user.id)
+        # Whoever knew the old password may hold a device cookie, and so tries of their own at the new one.
+        known_devices.forget_all(conn, user.id)
+        lockout.clear_all(ctx, conn, user.username)
+        for event in (Event.PASSWORD_CHANGED, Event.SESSION_ROTATED):
+            ctx.audit.record(conn, event, actor=user.id, visitor=visitor)
+        return admit(ctx, conn, user, visitor)
+
+
+def replace_recovery_code(ctx: Context, login: Login, recovery: RecoveryCredential, visitor: Visitor) -> None:
+    with ctx.db.write() as conn:
+        queries.set_recovery(conn, lock_account(conn, login).id, recovery)
+        ctx.audit.record(conn, Event.RECOVERY_CODE_REPLACED, actor=login.user_id, visitor=visitor)
+
+
+def delete_account(ctx: Context, login: Login, visitor: Visitor) -> None:
+    with ctx.db.write() as conn:
+        lock(conn, Lock.ACCOUNTS)
+        user = lock_account(conn, login)
+        # The only user may leave: the server is then as new.
+        if (
+            user.role == "admin"
+            and queries.has_other(conn, user.id)
+            and not queries.has_other(conn, user.id, role="admin")
+        ):
+            raise LastAdmin
+        queries.delete_user(conn, user.id)
+        ctx.audit.record(conn, Event.ACCOUNT_DELETED, actor=user.id, visitor=visitor)

@@ -1,0 +1,98 @@
+"""Limits guessing. A try is counted before it is checked, so that parallel guesses get no extra ones."""
+
+import math
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, and_
+
+from sealed_notes.protocol.clock import DAY, HOUR, MINUTE, SECOND
+from sealed_notes.server.accounts import known_devices
+from sealed_notes.server.accounts.usernames import lookup_key
+from sealed_notes.server.context import Context
+from sealed_notes.server.db import upsert
+from sealed_notes.server.db.tables import lockouts
+from sealed_notes.server.errors import Refusal
+from sealed_notes.server.http.visitor import Visitor
+
+# Long enough that waiting for it gains nothing over the longest lock's three tries in 32 hours.
+FORGOTTEN_AFTER = 30 * DAY
+
+
+class Policy(NamedTuple):
+    secret: str
+    tries: int
+    locks: tuple[int, ...]
+    """After each set of tries. The last one repeats."""
+
+
+PASSWORD = Policy("password", 3, (30 * MINUTE, 2 * HOUR, 8 * HOUR, 32 * HOUR))
+
+
+class LockedOut(Refusal):
+    status, code = 429, "locked_out"
+
+    def __init__(self, policy: Policy, wait: int) -> None:
+        super().__init__(
+            f"Too many wrong {policy.secret}s. Try again in {_in_words(wait)}, "
+            "or use another device on which you have signed in before, or your recovery code."
+        )
+        self.retry_after = math.ceil(wait / SECOND)
+
+
+class Try(NamedTuple):
+    """One counted guess."""
+
+    counter: ColumnElement[bool]
+    lock: LockedOut | None
+    """What to answer if the guess is wrong, where it is the last of its set."""
+
+
+def charge(
+    ctx: Context, conn: Connection, policy: Policy, username: str, user_id: int | None, visitor: Visitor
+) -> Try:
+    """Counts a failure, or raises `LockedOut`. The transaction must commit even if the guess is wrong."""
+    now = ctx.clock()
+    device_id = known_devices.find(conn, user_id, visitor.device_token, now) or ""
+    key = {"username_hash": _name_hash(ctx, username), "secret": policy.secret, "device_id": device_id}
+    # The update changes nothing: it is how one statement creates the row or locks it.
+    create = upsert.insert(conn, lockouts).values(**key, failures=0, locked_until=0, last_try_at=now)
+    row = conn.execute(
+        create.on_conflict_do_update(index_elements=list(key), set_={"secret": policy.secret}).returning(
+            lockouts
+        )
+    ).one()
+    if row.locked_until > now:
+        raise LockedOut(policy, row.locked_until - now)
+    failures = 1 + (row.failures if now - row.last_try_at < FORGOTTEN_AFTER else 0)
+    sets, extra = divmod(failures, policy.tries)
+    wait = 0 if extra else policy.locks[min(sets, len(policy.locks)) - 1]
+    counter = and_(*(lockouts.c[name] == value for name, value in key.items()))
+    locked_until = now + wait if wait else 0
+    conn.execute(
+        lockouts.update().where(counter).values(failures=failures, locked_until=locked_until, last_try_at=now)
+    )
+    return Try(counter, LockedOut(policy, wait) if wait else None)
+
+
+def forgive(conn: Connection, guess: Try) -> None:
+    """The guess was right, so its counter starts again."""
+    conn.execute(lockouts.delete().where(guess.counter))
+
+
+def clear_all(ctx: Context, conn: Connection, username: str) -> None:
+    conn.execute(lockouts.delete().where(lockouts.c.username_hash == _name_hash(ctx, username)))
+
+
+def _name_hash(ctx: Context, username: str) -> bytes:
+    """Hashed with a key from outside the database, since people type passwords into the username field."""
+    return ctx.audit.key.mac("lockout", lookup_key(username))
+
+
+def _in_words(wait: int) -> str:
+    hours, minutes = divmod(math.ceil(wait / MINUTE), 60)
+    parts = [
+        f"{count} {unit}{'s' * (count != 1)}"
+        for count, unit in ((hours, "hour"), (minutes, "minute"))
+        if count
+    ]
+    return " and ".join(parts)

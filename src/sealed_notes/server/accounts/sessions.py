@@ -1,0 +1,68 @@
+"""What a client gets once it has proved who it is."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.accounts import Session
+from sealed_notes.protocol.clock import DAY
+from sealed_notes.server.accounts import known_devices, queries
+from sealed_notes.server.accounts.queries import User
+from sealed_notes.server.context import Context
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.logins import service as logins
+from sealed_notes.server.logins.queries import Login, is_live
+from sealed_notes.server.mfa.requirement import must_enrol
+from sealed_notes.server.vault.queries import current_key_set
+
+ROTATE_AFTER = 90 * DAY
+
+
+class Admission(NamedTuple):
+    session: Session
+    tokens: logins.Tokens
+    device_token: str
+
+
+def admit(ctx: Context, conn: Connection, user: User, visitor: Visitor) -> Admission:
+    """Starts a login, in the transaction that checked the user's proof."""
+    now = ctx.clock()
+    login, tokens = logins.start(conn, user.id, visitor, now)
+    device_token = known_devices.remember(conn, user.id, visitor.device_token, now)
+    return Admission(describe(ctx, conn, user, login), tokens, device_token)
+
+
+def lock_account(conn: Connection, login: Login) -> User:
+    """For a sensitive change: a reset or a new password may have ended this login since the request began."""
+    user = queries.get_user(conn, login.user_id, lock=True)
+    if user is None or not is_live(conn, login.id):
+        raise logins.NotSignedIn
+    return user
+
+
+def user_of(conn: Connection, login: Login) -> User:
+    user = queries.get_user(conn, login.user_id)
+    if user is None:
+        raise logins.NotSignedIn
+    return user
+
+
+def current_session(ctx: Context, login: Login) -> Session:
+    with ctx.db.read() as conn:
+        return describe(ctx, conn, user_of(conn, login), login)
+
+
+def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Session:
+    key_set, keys_created_at = current_key_set(conn, user.id)
+    return Session(
+        username=user.username,
+        role=user.role,
+        account_id=user.account_id,
+        login_secret=login.secret,
+        kdf=user.kdf,
+        envelope=user.password_envelope,
+        key_set=key_set,
+        keys_created_at=keys_created_at,
+        rotation_due=ctx.clock() - keys_created_at >= ROTATE_AFTER,
+        must_enrol=must_enrol(conn, user.id),
+    )

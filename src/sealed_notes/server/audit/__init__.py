@@ -1,0 +1,1 @@
+"""The audit log: its events, its key and its hash chain."""

@@ -1,0 +1,76 @@
+"""Moving every item's key under a new key set, all or nothing (protocol 4.6)."""
+
+from sealed_notes.protocol.accounts import Session
+from sealed_notes.protocol.protection import KEY_RECORD_BYTES, Rotation, WrappedKeys
+from sealed_notes.server.accounts import queries as accounts
+from sealed_notes.server.accounts.sessions import describe, lock_account
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import Refusal
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.tokens import matches
+from sealed_notes.server.vault import queries
+from sealed_notes.server.vault.errors import KeyVersionMismatch
+
+_ID_BYTES = 16
+
+
+class ItemsChanged(Refusal):
+    status, code = 409, "items_changed"
+    message = "A rotation must cover exactly the current notes and folders. Nothing was changed."
+
+
+class PasswordChanged(Refusal):
+    status, code = 409, "password_changed"
+    message = "The password was changed during the rotation. Nothing else was."
+
+
+def wrapped_keys(ctx: Context, owner_id: int) -> WrappedKeys:
+    with ctx.db.read() as conn:
+        version = queries.get_vault(conn, owner_id).key_version
+        return WrappedKeys(key_version=version, records=_as_records(queries.wrapped_keys(conn, owner_id)))
+
+
+def rotate(ctx: Context, login: Login, form: Rotation, visitor: Visitor) -> Session:
+    auth_hash = ctx.hasher.hash(form.password.credential.auth_key) if form.password else ""
+    rewrapped = _from_records(form.records)
+    with ctx.db.write() as conn:
+        user = lock_account(conn, login)
+        vault = queries.get_vault(conn, user.id, lock=True)
+        if form.key_set.version != vault.key_version + 1:
+            raise KeyVersionMismatch
+        current = queries.wrapped_keys(conn, user.id)
+        # The hash also catches an item that was deleted and revived, with another key under the same id.
+        same_ids = [item_id for item_id, _ in rewrapped] == [item_id for item_id, _ in current]
+        if not same_ids or not matches(_as_records(current), form.replaces_records):
+            raise ItemsChanged
+        if form.password:
+            if form.password.replaces_envelope != user.password_envelope:
+                raise PasswordChanged
+            user = accounts.set_password(conn, user.id, form.password.credential, auth_hash)
+        now = ctx.clock()
+        version = vault.key_version = form.key_set.version
+        rows = {
+            item_id: {"wrapped_key": key, "key_version": version, "seq": vault.advance(now)}
+            for item_id, key in rewrapped
+        }
+        queries.update_items(conn, user.id, rows)
+        queries.set_key_set(conn, user.id, form.key_set, now)
+        queries.save_vault(conn, user.id, vault)
+        details = {"version": version, "items": len(rows)}
+        ctx.audit.record(conn, Event.ROTATION_COMPLETE, actor=user.id, visitor=visitor, details=details)
+        return describe(ctx, conn, user, login)
+
+
+def _as_records(keys: list[tuple[str, bytes]]) -> bytes:
+    return b"".join(bytes.fromhex(item_id) + key for item_id, key in keys)
+
+
+def _from_records(records: bytes) -> list[tuple[str, bytes]]:
+    if len(records) % KEY_RECORD_BYTES:
+        raise ItemsChanged
+    return [
+        (records[start : start + _ID_BYTES].hex(), records[start + _ID_BYTES : start + KEY_RECORD_BYTES])
+        for start in range(0, len(records), KEY_RECORD_BYTES)
+    ]

@@ -1,0 +1,1 @@
+"""Second factors. They gate the login and never touch a key."""

@@ -1,0 +1,86 @@
+/** Protocol 4.6. Nothing changes until the one request at the end, so it can be broken off at any point. */
+import { getSession, prove } from "../api/accounts";
+import { refusedWith, Unreachable } from "../api/errors";
+import type { Http } from "../api/http";
+import { getWrappedKeys, postRotation, type Rotation } from "../api/keys";
+import type { Session } from "../api/schema";
+import { createKeySet, openKeySet, type VaultKey } from "../crypto/key-set";
+import { derivePasswordKeys } from "../crypto/password";
+import { rewrap } from "../crypto/rewrap";
+import type { Account } from "./account";
+import { passwordCredential } from "./enrol";
+import type { Vault } from "./vault";
+
+export type RotationProgress =
+  { step: "making keys" | "storing" } | { step: "re-wrapping"; done: number; total: number };
+
+/** Each try fails only if another device creates or deletes a note in the moment that it takes. */
+const TRIES = 5;
+
+async function freshSalt(
+  { http, master }: Account,
+  session: Session,
+  password: string,
+): Promise<Rotation["password"]> {
+  // Proving it first also means that a mistyped password cannot become the account's.
+  await prove(http, (await derivePasswordKeys(password, session.kdf)).authKey);
+  return { replaces_envelope: session.envelope, credential: await passwordCredential(master, password) };
+}
+
+async function store(http: Http, rotation: Rotation): Promise<Session> {
+  try {
+    return await postRotation(http, rotation);
+  } catch (error) {
+    if (!(error instanceof Unreachable)) throw error;
+    // Perhaps only the reply was lost.
+    const session = await getSession(http);
+    if (session.key_set.kem_ciphertext !== rotation.key_set.kem_ciphertext) throw error;
+    return session;
+  }
+}
+
+async function rewrapAndStore(
+  http: Http,
+  keys: { from: VaultKey; to: VaultKey },
+  form: Pick<Rotation, "key_set" | "password">,
+  onProgress: (progress: RotationProgress) => void,
+): Promise<Session> {
+  for (let tries = 1; ; tries++) {
+    const { key_version, records: old } = await getWrappedKeys(http);
+    if (key_version !== keys.from.version) throw new Error("Another device has just rotated the keys.");
+    const records = await rewrap({ ...keys, records: old }, (done, total) =>
+      onProgress({ step: "re-wrapping", done, total }),
+    );
+    onProgress({ step: "storing" });
+    const replaces_records = new Uint8Array(await crypto.subtle.digest("SHA-256", old));
+    try {
+      return await store(http, { ...form, records, replaces_records });
+    } catch (error) {
+      if (tries === TRIES || !refusedWith(error, "items_changed")) throw error;
+    }
+  }
+}
+
+/** Without the password, its salt stays, and the login must be fresh already. */
+export async function rotateKeys(
+  account: Account,
+  vault: Vault,
+  password: string | null,
+  onProgress: (progress: RotationProgress) => void,
+): Promise<void> {
+  onProgress({ step: "making keys" });
+  const session = await getSession(vault.http);
+  await vault.sync.exclusive(() => vault.keyring.accept(session.key_set));
+  const from = vault.keyring.current;
+  const [key_set, salted] = await Promise.all([
+    createKeySet(account.master, from.version + 1),
+    password === null ? null : freshSalt(account, session, password),
+  ]);
+  const to = await openKeySet(account.master, key_set);
+  await vault.sync.exclusive(async () => {
+    const rotated = await rewrapAndStore(vault.http, { from, to }, { key_set, password: salted }, onProgress);
+    await vault.keyring.accept(key_set);
+    await account.renew(rotated);
+  });
+  await vault.sync.now();
+}
