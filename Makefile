@@ -3,7 +3,9 @@ VENV := .venv
 PAGE := src/sealed_notes/server/static/index.html
 WEB_SOURCES := $(shell find web -name node_modules -prune -o -type f ! -name '*.test.ts' ! -name schema.d.ts -print)
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
-INSTALL := $(VENV)/bin/uv pip install --quiet --python $(VENV)
+# Without cached bytecode, each start of the server takes seconds longer.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
 .PHONY: run page setup test lint format api-types system-tools lock

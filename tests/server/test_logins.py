@@ -13,12 +13,15 @@ SIGNED_OUT = (401, "not_signed_in")
 
 @pytest.mark.sqlite_only
 def test_cookies_are_as_the_protocol_states(owner, visitor):
-    for reply in (visitor.post("/api/auth/login", forms.login(owner.account)), visitor.post(REFRESH)):
+    signed_in = visitor.post("/api/auth/login", forms.login(owner.account))
+    device = {"notes_device": ("/api/auth", "31536000", True)}
+    for reply, others in ((signed_in, device), (visitor.post(REFRESH), {})):
         cookies = set_cookies(reply)
         assert {name: (c["path"], c["max-age"], bool(c["httponly"])) for name, c in cookies.items()} == {
             "notes_access": ("/api", "900", True),
             "notes_refresh": (REFRESH, "2592000", True),
             "notes_csrf": ("/", "2592000", False),
+            **others,
         }
         assert {(c["secure"], c["samesite"], len(c.value)) for c in cookies.values()} == {(True, "lax", 43)}
 

@@ -33,6 +33,9 @@ def test_first_account_is_the_admin_and_is_signed_in(visitor):
         "kdf": form["password"]["kdf"],
         "envelope": form["password"]["envelope"],
         "key_set": form["key_set"],
+        "keys_created_at": visitor.server.clock(),
+        "rotation_due": False,
+        "must_enrol": False,
     }
     assert visitor.get("/api/auth/session").json() == session
     assert visitor.sync().rows == []

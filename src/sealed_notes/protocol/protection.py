@@ -8,7 +8,7 @@ from sealed_notes.protocol.accounts import KeySet, PasswordCredential
 from sealed_notes.protocol.fields import WRAPPED_KEY_BYTES, Counter, Id, Key, Model, WrappedKey
 
 FactorName = Annotated[str, Field(min_length=1, max_length=64)]
-Code = Annotated[str, Field(min_length=1, max_length=64, repr=False)]
+Code = Annotated[str, Field(min_length=1, max_length=64)]
 WebAuthnJson = dict[str, Any]
 """Options or a credential, in WebAuthn's own JSON form."""
 
@@ -22,7 +22,7 @@ class Proof(Model):
 class SecondFactorAnswer(Model):
     """One of the two."""
 
-    code: Code | None = Field(None, description="From an authenticator app, or a backup code.")
+    code: Code | None = Field(None, repr=False, description="From an authenticator app, or a backup code.")
     passkey: WebAuthnJson | None = None
 
 
@@ -52,7 +52,7 @@ class TotpSetup(Model):
 
 class TotpConfirmation(Model):
     id: Id
-    code: Code
+    code: Code = Field(repr=False)
 
 
 class NewPasskey(Model):
