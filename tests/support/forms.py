@@ -1,8 +1,12 @@
 """Request bodies with random bytes for keys and ciphertext. The server cannot tell the difference."""
 
+import hashlib
 import secrets
 
+import msgpack
+
 from sealed_notes.protocol.fields import WRAPPED_KEY_BYTES, to_base64
+from sealed_notes.protocol.protection import KEY_RECORD_BYTES
 
 
 def new_id():
@@ -84,3 +88,17 @@ def edit(write, size=285, **changes):
 
 def tombstone(write, size=285, **changes):
     return edit(write, size, kind="tombstone", wrapped_key=None) | changes
+
+
+def rotation(person):
+    """Covers the items that the person's account has now."""
+    wrapped = msgpack.unpackb(person.get("/api/auth/keys/wrapped").content)
+    old = wrapped["records"]
+    ids = [old[start : start + 16] for start in range(0, len(old), KEY_RECORD_BYTES)]
+    envelope = person.get("/api/auth/session").json()["envelope"]
+    return {
+        "key_set": key_set(wrapped["key_version"] + 1),
+        "password": {"replaces_envelope": envelope, "credential": password_credential()},
+        "replaces_records": hashlib.sha256(old).digest(),
+        "records": b"".join(item_id + box(WRAPPED_KEY_BYTES) for item_id in ids),
+    }

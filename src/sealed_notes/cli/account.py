@@ -72,7 +72,7 @@ def login(
     from sealed_notes.client.home import default_home
 
     server, ca_file = _choose_server(server, ca_file)
-    password = _read_line("password") if password_stdin else _ask_secret("Password: ")
+    password = read_password(password_stdin)
     with Client.login(server, user, password, home=default_home(), ca_file=ca_file) as client:
         say(f"Signed in to {client.server} as {client.username}.")
 
@@ -125,6 +125,10 @@ def whoami() -> None:
 
     with Client.resume() as client:
         show(f"{client.username} on {client.server}")
+
+
+def read_password(from_stdin: bool) -> str:
+    return _read_line("password") if from_stdin else _ask_secret("Password: ")
 
 
 def _choose_server(server: str | None, ca_file: Path | None) -> tuple[str, Path | None]:

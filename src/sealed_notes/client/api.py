@@ -24,6 +24,7 @@ from sealed_notes.protocol.accounts import ServerConfig, Session
 from sealed_notes.protocol.fields import Counter, Model
 from sealed_notes.protocol.items import Flag, Move, SetFlag, WriteBatch, WriteResult
 from sealed_notes.protocol.limits import BATCH_ITEMS, Limits
+from sealed_notes.protocol.protection import Proof, Rotation, WrappedKeys
 
 
 class Page(Model):
@@ -73,6 +74,15 @@ class Api:
     def set_flag(self, ids: list[str], flag: Flag, value: bool) -> None:
         for part in _batches(ids):
             self._call("POST", "/api/notes/flags", SetFlag(ids=part, flag=flag, value=value))
+
+    def prove(self, auth_key: bytes) -> None:
+        self._call("POST", "/api/auth/prove", Proof(auth_key=auth_key))
+
+    def wrapped_keys(self) -> WrappedKeys:
+        return parse(self._call("GET", "/api/auth/keys/wrapped"), WrappedKeys)
+
+    def rotate(self, rotation: Rotation) -> None:
+        self._call("POST", "/api/auth/keys/rotate", rotation)
 
     def logout(self) -> None:
         self._call("POST", "/api/auth/logout")

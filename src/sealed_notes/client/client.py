@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-from sealed_notes.client import accounts, device
+from sealed_notes.client import accounts, device, rotation
 from sealed_notes.client.accounts import SaveCode
 from sealed_notes.client.cache import Entry
 from sealed_notes.client.exporting import export_notes
@@ -60,7 +60,9 @@ class Client:
         ca_file: StrPath | None = None,
     ) -> Self:
         """Signs in. With `home`, the login is remembered there; without, nothing is written to disk."""
-        return cls(*device.start(server, ca_file, home, lambda to: accounts.login(to, username, password)))
+        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, username, password))
+        rotation.rotate_if_due(vault, password)
+        return cls(vault, store)
 
     @classmethod
     def recover(
@@ -92,6 +94,10 @@ class Client:
         if saved is None or saved.account != self._vault.api.login.account:
             return True  # Another command has ended this login already.
         return device.end(self._store, force=True)
+
+    def rotate_keys(self, password: str, *, progress: Progress | None = None) -> int:
+        """Wraps every note's key under new RSA and ML-KEM keys. Returns the new key version."""
+        return rotation.rotate(self._vault, password, progress)
 
     def close(self) -> None:
         """Frees the connections. The login lasts."""

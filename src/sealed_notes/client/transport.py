@@ -14,6 +14,7 @@ from sealed_notes.errors import ConnectionFailed, InvalidInput, NotSignedIn, Ref
 from sealed_notes.protocol.accounts import Problem
 from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import MSGPACK, WriteBatch
+from sealed_notes.protocol.protection import Rotation
 
 ACCESS_COOKIE = "notes_access"
 REFRESH_COOKIE = "notes_refresh"
@@ -59,7 +60,7 @@ class Transport:
         """Returns a successful reply, or raises the error that a failed one names."""
         headers = {"Origin": self.origin, **_cookie_headers(path, cookies or {})}
         content = None
-        if isinstance(body, WriteBatch):
+        if isinstance(body, WriteBatch | Rotation):
             headers["Content-Type"], content = MSGPACK, msgpack.packb(body.model_dump())
         elif body is not None:
             headers["Content-Type"], content = "application/json", body.model_dump_json().encode()
