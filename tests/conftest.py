@@ -1,7 +1,7 @@
 """Fixtures for every test.
 
 `server` runs a test once on each database, and `sqlite_server` once on SQLite. Both start empty, with
-default settings. To change those, mark the test or its module, as in
+default settings but high rate limits. To change those, mark the test or its module, as in
 `@pytest.mark.settings(registration="open")`, or call `server.restart(max_items=3)`.
 `owner`, `stranger` and `visitor` speak raw HTTP to `server`; `@pytest.mark.sqlite_only` spares them
 the second run.

@@ -9,6 +9,9 @@ from pathlib import Path
 
 import httpx
 
+from sealed_notes.server.settings import variable
+from tests.support.server import HIGH_RATES
+
 NOTES = Path(sys.executable).with_name("notes")
 
 
@@ -39,7 +42,8 @@ class ServeProcess:
         self.home, self.port = Path(home), port
         self.log = log or self.home.with_name(f"{self.home.name}.log")
         self.public_url = variables.get("NOTES_PUBLIC_URL")
-        self._command, self._variables = command, variables
+        self._command = command
+        self._variables = {variable(field): rate for field, rate in HIGH_RATES.items()} | variables
 
     def __enter__(self):
         self.start()

@@ -13,6 +13,9 @@ from sealed_notes.server.http.listener import listen, uvicorn_config
 from sealed_notes.server.http.page import BUILT_PAGE
 from sealed_notes.server.settings import Settings
 
+# All of a test's people share one address, often on a clock that stands still.
+HIGH_RATES = {field: "100000/minute" for field in Settings.model_fields if field.startswith("rate_")}
+
 
 class ManualClock:
     """Starts at the real time and stands still until a test moves it."""
@@ -51,7 +54,7 @@ class LiveServer:
     def __init__(self, *, clock=None, page=BUILT_PAGE, wrap=None, **settings):
         self.clock = clock or ManualClock()
         self.port = settings.pop("port", 0)
-        self._page, self._wrap, self._options = page, wrap, settings
+        self._page, self._wrap, self._options = page, wrap, HIGH_RATES | settings
         self._thread = None
 
     def __enter__(self):

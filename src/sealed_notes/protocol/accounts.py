@@ -11,6 +11,8 @@ Username = Annotated[str, Field(min_length=1, max_length=64)]
 Role = Literal["admin", "user"]
 SecondFactor = Literal["totp", "passkey", "backup_code"]
 
+PUBLIC_RANGE_URL = "https://api.pwnedpasswords.com/range/"
+
 
 class Kdf(Model):
     """Argon2id costs. The floor stops a server from asking for a cheap hash; the ceiling, for a hang."""
@@ -46,6 +48,9 @@ class ServerConfig(Model):
     public_url: str | None = Field(description="Null while the server answers to loopback names only.")
     registration: Literal["first_account", "setup_link", "invite", "open", "closed"]
     limits: Limits
+    breach_range_url: str | None = Field(
+        default=None, description="Where clients look up a new password's hash prefix. Null if they do not."
+    )
 
 
 class Prelogin(Model):

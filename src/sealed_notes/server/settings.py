@@ -1,5 +1,6 @@
 """Every setting, declared once. docs/settings.md describes them."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -19,14 +20,25 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
+from sealed_notes.protocol.accounts import PUBLIC_RANGE_URL
 from sealed_notes.protocol.limits import MIB, Limits
 from sealed_notes.server.errors import SetupError
+from sealed_notes.server.rate_limits.rates import Rate, parse_rates
 
 PREFIX = "NOTES_"
 _DEFAULTS = Limits()
 _WRITE_OVERHEAD = 1024  # What a request adds to the one note that it carries, with room to spare.
+# Its origin goes into the Content-Security-Policy, which has no way to quote a host or to name an IPv6 one.
+_RANGE_URL = re.compile(
+    r"(https://[a-z0-9-]+(\.[a-z0-9-]+)*|http://(localhost|127\.0\.0\.1))(:[0-9]+)?/[\w./~%-]*", re.ASCII
+)
 
 Size = Annotated[int, BeforeValidator(TypeAdapter(ByteSize).validate_python)]
+Rates = Annotated[
+    tuple[Rate, ...],
+    NoDecode,
+    BeforeValidator(lambda value: parse_rates(value) if isinstance(value, str) else value),
+]
 
 
 def variable(field: str) -> str:
@@ -52,6 +64,19 @@ class Settings(BaseSettings):
     max_items: Annotated[int, Field(ge=1)] = _DEFAULTS.items
     max_folder_depth: Annotated[int, Field(ge=1)] = _DEFAULTS.folder_depth
     quota_bytes: Annotated[Size, Field(ge=0)] = 10 * 1024 * MIB
+    rate_login: Rates = parse_rates("10/minute, 100/hour")
+    rate_register: Rates = parse_rates("10/minute, 100/hour")
+    rate_refresh: Rates = parse_rates("10/minute, 100/hour")
+    rate_prelogin: Rates = parse_rates("20/minute, 200/hour")
+    rate_password: Rates = parse_rates("10/minute, 100/hour")
+    rate_recovery: Rates = parse_rates("10/minute, 30/hour")
+    rate_mfa: Rates = parse_rates("20/minute, 200/hour")
+    rate_flags: Rates = parse_rates("600/minute, 10000/hour")
+    # Each request that hashes or waits holds one of 40 threads. These ceilings leave 16 for all others.
+    hash_concurrency: Annotated[int, Field(ge=1, le=8)] = 2
+    hash_queue: Annotated[int, Field(ge=0, le=16)] = 16
+    hibp_check_enabled: bool = False
+    hibp_url: str = PUBLIC_RANGE_URL
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("registration", "log_level", mode="before")
@@ -87,6 +112,19 @@ class Settings(BaseSettings):
             raise ValueError(advice)
         return str(url).rstrip("/")
 
+    @field_validator("hibp_url")
+    @classmethod
+    def _as_range_url(cls, value: str) -> str:
+        """Ends in a slash, so that a client has only to add the prefix."""
+        advice = f"must be an HTTPS address with no user or query, such as {PUBLIC_RANGE_URL}"
+        try:
+            url = str(AnyHttpUrl(value)).rstrip("/") + "/"
+        except ValidationError:
+            raise ValueError(advice) from None
+        if not _RANGE_URL.fullmatch(url):
+            raise ValueError(advice)
+        return url
+
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.max_request_bytes < self.max_note_bytes + _WRITE_OVERHEAD:
@@ -106,6 +144,10 @@ class Settings(BaseSettings):
     @property
     def audit_key_path(self) -> Path:
         return self.home / "keys" / "audit.key"
+
+    @property
+    def breach_range_url(self) -> str | None:
+        return self.hibp_url if self.hibp_check_enabled else None
 
     @property
     def limits(self) -> Limits:

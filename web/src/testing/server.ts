@@ -6,6 +6,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DatabaseSync } from "node:sqlite";
 
+// All of a test's devices share one address.
+const LIMITED = ["LOGIN", "REGISTER", "REFRESH", "PRELOGIN", "PASSWORD", "RECOVERY", "MFA", "FLAGS"];
+const HIGH_RATES = Object.fromEntries(LIMITED.map((name) => [`NOTES_RATE_${name}`, "100000/minute"]));
+
 export class TestServer {
   readonly home = mkdtempSync(join(tmpdir(), "sealed-notes-"));
   port = 0;
@@ -23,6 +27,7 @@ export class TestServer {
       NOTES_HOME: this.home,
       NOTES_REGISTRATION: "open",
       NOTES_LOG_LEVEL: "error",
+      ...HIGH_RATES,
       ...this.settings,
     };
     this.#process = spawn("notes", ["serve", "--port", String(this.port)], {

@@ -32,6 +32,7 @@ def server_config(ctx: Context, visitor: Visitor) -> ServerConfig:
             else "setup_link"
         ),
         limits=ctx.settings.limits,
+        breach_range_url=ctx.settings.breach_range_url,
     )
 
 

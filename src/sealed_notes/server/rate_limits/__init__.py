@@ -1,0 +1,1 @@
+"""Per-address token buckets on the routes that guess, enumerate or cost."""
