@@ -14,6 +14,7 @@ from sealed_notes.server.accounts import routes as accounts
 from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
+from sealed_notes.server.mfa import routes as mfa
 from sealed_notes.server.vault import routes as vault
 
 PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation)
@@ -51,7 +52,7 @@ class Api(FastAPI):
             **options,
         )
         add_handlers(self)
-        for router in (vault.router, accounts.router, logins.router, keys.router, health):
+        for router in (vault.router, accounts.router, logins.router, keys.router, mfa.router, health):
             self.include_router(router)
 
     def openapi(self) -> dict[str, Any]:

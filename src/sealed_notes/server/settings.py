@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import (
     AnyHttpUrl,
@@ -77,9 +78,11 @@ class Settings(BaseSettings):
     hash_queue: Annotated[int, Field(ge=0, le=16)] = 16
     hibp_check_enabled: bool = False
     hibp_url: str = PUBLIC_RANGE_URL
+    webauthn_rp_id: str | None = None
+    webauthn_origin: str | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
-    @field_validator("registration", "log_level", mode="before")
+    @field_validator("registration", "log_level", "webauthn_rp_id", mode="before")
     @classmethod
     def _ignore_case(cls, value: object) -> object:
         return value.strip().lower() if isinstance(value, str) else value
@@ -97,7 +100,7 @@ class Settings(BaseSettings):
         except RuntimeError:
             raise ValueError("names a home folder that does not exist") from None
 
-    @field_validator("public_url")
+    @field_validator("public_url", "webauthn_origin")
     @classmethod
     def _as_origin(cls, value: str | None) -> str | None:
         """Spelled as a browser spells the Origin header, so that the two compare as text."""
@@ -134,6 +137,12 @@ class Settings(BaseSettings):
             )
         if self.database_url and self.database_url_file:
             raise ValueError(f"Set {variable('database_url')} or {variable('database_url_file')}, not both")
+        host = urlsplit(self.webauthn_origin or self.public_url or "//localhost").hostname
+        if self.webauthn_rp_id and not f".{host}".endswith(f".{self.webauthn_rp_id}"):
+            raise ValueError(
+                f"{variable('webauthn_rp_id')} must be the host of {variable('webauthn_origin')} or "
+                f"{variable('public_url')}, or a domain above it, or browsers refuse every passkey"
+            )
         self.postgres_url()
         return self
 

@@ -106,5 +106,9 @@ def delete_logins(conn: Connection, user_id: int) -> None:
     conn.execute(logins.delete().where(logins.c.user_id == user_id))
 
 
+def delete_other_logins(conn: Connection, login: Login) -> None:
+    conn.execute(logins.delete().where(logins.c.user_id == login.user_id, logins.c.id != login.id))
+
+
 def delete_idle_logins(conn: Connection, user_id: int, seen_until: int) -> None:
     conn.execute(logins.delete().where(logins.c.user_id == user_id, logins.c.last_seen_at <= seen_until))
