@@ -59,7 +59,7 @@ def test_a_server_killed_halfway_through_has_changed_nothing(rig, client):
     # Stalls the transaction after the items and the password have been updated.
     rig.server.sql(
         "CREATE TRIGGER stall AFTER INSERT ON key_sets BEGIN SELECT count(*) FROM "
-        "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 2000000000) SELECT i FROM n); END"
+        "(WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 2e9) SELECT i FROM n); END"
     )
     rig.server.stop()
     with ServeProcess(rig.server.home, port=rig.server.port) as process, ThreadPoolExecutor(1) as pool:

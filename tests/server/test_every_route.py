@@ -4,62 +4,15 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Callable
-from types import SimpleNamespace
-from typing import NamedTuple
 
 import pytest
 
+from sealed_notes.protocol.clock import MINUTE
 from sealed_notes.protocol.items import MSGPACK
 from sealed_notes.server.api import Api
-from tests.support import forms
+from tests.server.route_table import ROUTES, made_up_things, stored_things
 from tests.support.cast import refusal
 from tests.support.process import environment
-
-
-class Route(NamedTuple):
-    """The status that each of the three gets for a request about the owner's things."""
-
-    owner: int
-    stranger: int
-    anonymous: int
-    request: Callable = lambda things: {}
-
-
-def public(status, request=lambda things: {}):
-    return Route(status, status, status, request)
-
-
-def wrong_login(things):
-    return {"json": {"username": "owner", "auth_key": forms.random_base64(32)}}
-
-
-ROUTES = {
-    "GET /healthz": public(200),
-    "GET /api/config": public(200),
-    "POST /api/auth/prelogin": public(200, lambda t: {"json": {"username": "owner"}}),
-    "POST /api/auth/register": public(403, lambda t: {"json": forms.registration("uninvited")}),
-    "POST /api/auth/login": public(401, wrong_login),
-    "GET /api/auth/recovery/material": public(200, lambda t: {"params": {"username": "owner"}}),
-    "POST /api/auth/recovery/reset": public(
-        401, lambda t: {"json": forms.reset(forms.registration("owner"))}
-    ),
-    "GET /api/auth/session": Route(200, 200, 401),
-    "POST /api/auth/refresh": Route(204, 204, 401),
-    "POST /api/auth/logout": Route(204, 204, 401),
-    "GET /api/sync": Route(200, 200, 401),
-    "GET /api/items/{id}": Route(200, 404, 401),
-    # Ids are per account, so the stranger's write lands in the stranger's own vault.
-    "POST /api/items": Route(
-        200, 200, 401, lambda t: {"packed": {"key_version": 1, "writes": [forms.edit(t.note)]}}
-    ),
-    "POST /api/items/move": Route(
-        204, 404, 401, lambda t: {"json": {"ids": [t.note["id"]], "parent_id": t.folder["id"]}}
-    ),
-    "POST /api/notes/flags": Route(
-        204, 404, 401, lambda t: {"json": {"ids": [t.note["id"]], "flag": "starred", "value": True}}
-    ),
-}
 
 
 def operations(document):
@@ -70,51 +23,52 @@ def operations(document):
     }
 
 
-def new_things():
-    return SimpleNamespace(note=forms.note(), folder=forms.folder())
-
-
 def call(person, name, things, **options):
     method, path = name.split()
-    return person.request(
-        method, path.format(id=things.note["id"]), **ROUTES[name].request(things), **options
-    )
+    route = ROUTES[name]
+    return person.request(method, path.format(id=route.target(things)), **route.request(things), **options)
 
 
-def test_every_route_as_owner_stranger_and_anonymous(cast, owner, stranger, visitor):
+def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
     served = operations(visitor.get("/api/openapi.json").json())
     assert served.keys() == ROUTES.keys()
-    for name, route in ROUTES.items():
-        things = new_things()
-        owner.store(things.note, things.folder)
+    for number, (name, route) in enumerate(ROUTES.items()):
+        # New people each time, since some routes end a login or an account.
+        owner, stranger = cast.member(f"owner {number}"), cast.member(f"stranger {number}")
+        things = stored_things(owner)
         before, session = owner.sync(), owner.get("/api/auth/session").json()
-        private = [things.note["content"], things.note["wrapped_key"]]
+        private = [things.note["content"], things.note["wrapped_key"], things.login_id.encode()]
         private += [session[field].encode() for field in ("envelope", "login_secret")]
 
-        for person, expected in ((visitor, route.anonymous), (cast.other_device(stranger), route.stranger)):
+        for person, expected in ((visitor, route.anonymous), (stranger, route.stranger)):
             reply = call(person, name, things)
             assert reply.status_code == expected, name
             assert not any(secret in reply.content for secret in private), name
             if expected == 404:
-                assert reply.content == call(person, name, new_things()).content, name
-        assert owner.sync() == before, name
-        assert call(cast.other_device(owner), name, things).status_code == route.owner, name
+                assert reply.content == call(person, name, made_up_things(owner)).content, name
+        assert (owner.sync(), owner.get("/api/auth/session").json()) == (before, session), name
+        assert call(owner, name, things).status_code == route.owner, name
 
 
 @pytest.mark.sqlite_only
 def test_every_change_needs_the_origin_and_once_signed_in_the_csrf_token(owner):
+    things = stored_things(owner)
     for name, operation in operations(Api().openapi()).items():
         needs_login = "security" in operation
         assert needs_login == (ROUTES[name].anonymous != ROUTES[name].owner), name
         if name.startswith("GET"):
             continue
         for origin in (None, "https://elsewhere.example"):
-            assert refusal(call(owner, name, new_things(), headers={"origin": origin})) == (403, "bad_origin")
+            assert refusal(call(owner, name, things, headers={"origin": origin})) == (403, "bad_origin")
         if needs_login:
-            assert refusal(call(owner, name, new_things(), headers={"x-csrf-token": None})) == (
-                403,
-                "bad_csrf",
-            )
+            assert refusal(call(owner, name, things, headers={"x-csrf-token": None})) == (403, "bad_csrf")
+
+
+def test_every_sensitive_change_needs_a_fresh_proof(server, owner):
+    things = stored_things(owner)
+    server.clock.advance(5 * MINUTE)
+    for name in (name for name, route in ROUTES.items() if route.fresh):
+        assert refusal(call(owner, name, things)) == (428, "proof_needed"), name
 
 
 def test_document_prints_without_touching_the_disk_and_describes_every_body(tmp_path):

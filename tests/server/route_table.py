@@ -1,0 +1,82 @@
+"""Who may call each route. test_every_route.py fails for a route that is not listed here."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from tests.support import forms
+from tests.support.cast import AUTH_KEY
+
+
+class Route(NamedTuple):
+    """The status that each of the three gets for a request about the owner's things."""
+
+    owner: int
+    stranger: int
+    anonymous: int
+    request: Callable = lambda things: {}
+    target: Callable = lambda things: things.note["id"]
+    """What goes in place of {id}."""
+    fresh: bool = False
+    """It needs fresh authentication."""
+
+
+def public(status, request=lambda things: {}):
+    return Route(status, status, status, request)
+
+
+def made_up_things(owner):
+    return SimpleNamespace(owner=owner, note=forms.note(), folder=forms.folder(), login_id=forms.new_id())
+
+
+def stored_things(owner):
+    things = made_up_things(owner)
+    owner.store(things.note, things.folder)
+    things.login_id = owner.get("/api/auth/logins").json()[0]["id"]
+    return things
+
+
+def wrong_login(things):
+    return {"json": {"username": forms.new_id(), "auth_key": forms.random_base64(32)}}
+
+
+ROUTES = {
+    "GET /healthz": public(200),
+    "GET /api/config": public(200),
+    "POST /api/auth/prelogin": public(200, lambda t: {"json": {"username": "owner"}}),
+    "POST /api/auth/register": public(403, lambda t: {"json": forms.registration("uninvited")}),
+    "POST /api/auth/login": public(401, wrong_login),
+    "GET /api/auth/recovery/material": public(200, lambda t: {"params": {"username": "owner"}}),
+    "POST /api/auth/recovery/reset": public(
+        401, lambda t: {"json": forms.reset(forms.registration("owner"))}
+    ),
+    "GET /api/auth/session": Route(200, 200, 401),
+    "POST /api/auth/refresh": Route(204, 204, 401),
+    "POST /api/auth/logout": Route(204, 204, 401),
+    "POST /api/auth/prove": Route(204, 204, 401, lambda t: {"json": {"auth_key": AUTH_KEY}}),
+    "POST /api/auth/password": Route(
+        200, 200, 401, lambda t: {"json": forms.password_credential()}, fresh=True
+    ),
+    "POST /api/auth/recovery/code": Route(
+        204, 204, 401, lambda t: {"json": forms.recovery_credential()}, fresh=True
+    ),
+    "DELETE /api/auth/account": Route(204, 204, 401, fresh=True),
+    "GET /api/auth/logins": Route(200, 200, 401),
+    "DELETE /api/auth/logins/{id}": Route(204, 404, 401, target=lambda t: t.login_id),
+    "GET /api/auth/keys/wrapped": Route(200, 200, 401),
+    "POST /api/auth/keys/rotate": Route(
+        200, 409, 401, lambda t: {"packed": forms.rotation(t.owner)}, fresh=True
+    ),
+    "GET /api/sync": Route(200, 200, 401),
+    "GET /api/items/{id}": Route(200, 404, 401),
+    # Ids are per account, so the stranger's write lands in the stranger's own vault.
+    "POST /api/items": Route(
+        200, 200, 401, lambda t: {"packed": {"key_version": 1, "writes": [forms.edit(t.note)]}}
+    ),
+    "POST /api/items/move": Route(
+        204, 404, 401, lambda t: {"json": {"ids": [t.note["id"]], "parent_id": t.folder["id"]}}
+    ),
+    "POST /api/notes/flags": Route(
+        204, 404, 401, lambda t: {"json": {"ids": [t.note["id"]], "flag": "starred", "value": True}}
+    ),
+}
