@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -17,7 +18,7 @@ RAW_HTML = """
 <a href="javascript:window.ran = true">script</a>
 <a href="/settings">ours</a> <a href="{site}/reset">ours too</a>
 
-![a cat](http://notes.test/cat.png) and [elsewhere](http://notes.test/page)
+![a cat]({other}/cat.png) and [elsewhere]({other}/page)
 """
 
 DROP_FILE = """(editor) => {
@@ -73,7 +74,8 @@ def test_markdown_is_styled_as_it_is_typed_and_saved_as_it_was_typed(ada, tab):
 
 
 def test_raw_html_cannot_run_fetch_or_pose_as_the_app(ada, tab, site):
-    ada.add("<i>Raw</i>", RAW_HTML.replace("{site}", site.url))
+    other = f"http://notes.test:{urlsplit(site.url).port}"  # Another origin, yet still the test's server.
+    ada.add("<i>Raw</i>", RAW_HTML.replace("{site}", site.url).replace("{other}", other))
     requests = []
     tab.page.on("request", lambda request: requests.append(request.url))
     tab.wake()
@@ -88,8 +90,8 @@ def test_raw_html_cannot_run_fetch_or_pose_as_the_app(ada, tab, site):
         "(all) => all.map((a) => [a.text, a.href, a.target, a.rel])"
     )
     assert links == [
-        ["a cat", "http://notes.test/cat.png", "_blank", "noopener noreferrer"],
-        ["elsewhere", "http://notes.test/page", "_blank", "noopener noreferrer"],
+        ["a cat", f"{other}/cat.png", "_blank", "noopener noreferrer"],
+        ["elsewhere", f"{other}/page", "_blank", "noopener noreferrer"],
     ]
     assert tab.page.evaluate("window.ran") is None
     ours = tuple(site.url + path for path in ("/api/", "/assets/", "/icon.svg"))
