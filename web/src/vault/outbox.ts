@@ -9,7 +9,8 @@ import type { DeviceStore } from "./device-store";
 import { Serial } from "./serial";
 import { tryClaim } from "./writer";
 
-const STORE_DELAY_MS = 150;
+/** Sealing a long draft holds up typing, so it happens less often, yet still within a second. */
+const storeDelayMs = ({ edit }: Change): number => Math.min(800, 150 + (edit?.doc.body.length ?? 0) / 1000);
 
 /** The vault was locked while a sync was under way. */
 export class Closed extends Error {
@@ -47,7 +48,7 @@ export class Outbox {
     if (!isEmpty(change)) this.#changes.set(id, change);
     else if (!this.#changes.delete(id)) return;
     this.#dirty.add(id);
-    if (!this.#closed) this.#timer ??= setTimeout(() => void this.flush(), STORE_DELAY_MS);
+    if (!this.#closed) this.#timer ??= setTimeout(() => void this.flush(), storeDelayMs(change));
   }
 
   /** Stores what has changed, and removes the records in `replaced` in the same transaction. */
