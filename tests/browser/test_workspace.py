@@ -142,7 +142,8 @@ def test_folders_and_exports(ada, tab):
     expect(folder(tab, "Work")).to_have_accessible_description("2 notes")
     undo(tab)
 
-    folder_action(tab, "Work", "Move folder")
+    folder(tab, "Work").hover()
+    choose(tab, "Actions for Work", "Move folder…")
     expect(tab.page.locator(".move-targets button")).to_have_text(["Top level", "Home"])
     tab.button("Home").click()
     folder_action(tab, "Home", "Delete folder")

@@ -1,7 +1,8 @@
-import { ChevronRight, Folder, FolderOpen } from "lucide-preact";
+import { ChevronRight, Ellipsis, Folder, FolderOpen } from "lucide-preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import type { FolderNode } from "../../vault/tree";
-import { Menu, MenuPopup } from "../kit/menu";
+import { IconButton } from "../kit/button";
+import { MenuPopup } from "../kit/menu";
 import type { Counts } from "./counts";
 import { deleteFolder, folderMenu } from "./folder-actions";
 import { useModel } from "./model";
@@ -27,7 +28,7 @@ const rowId = (node: FolderNode) => `folder-${node.folder.id}`;
 export function FolderTree({ counts }: { counts: Counts["folders"] }) {
   const model = useModel();
   const [focused, setFocused] = useState<string | null>(null);
-  const [menu, setMenu] = useState<{ node: FolderNode; at: DOMRect } | null>(null);
+  const [menu, setMenu] = useState<{ node: FolderNode; at: HTMLElement | DOMRect } | null>(null);
   const tree = model.vault.tree.value;
   const expanded = model.expanded.value;
   const current = model.folderId.value;
@@ -67,7 +68,7 @@ export function FolderTree({ counts }: { counts: Counts["folders"] }) {
   }
 
   function onClick({ target }: MouseEvent, { folder }: FolderNode) {
-    if ((target as Element).closest("button, .menu")) return;
+    if ((target as Element).closest("button")) return;
     if ((target as Element).closest(".twisty")) model.expand([folder.id], !expanded.has(folder.id));
     else model.show("all", folder.id);
   }
@@ -110,7 +111,13 @@ export function FolderTree({ counts }: { counts: Counts["folders"] }) {
                 {name}
               </span>
               <span class="nav-count" data-count={counts.get(folder.id)?.toLocaleString()} />
-              <Menu label={`Actions for ${name}`} items={folderMenu(model, folder)} />
+              <IconButton
+                icon={Ellipsis}
+                label={`Actions for ${name}`}
+                aria-haspopup="menu"
+                aria-expanded={menu?.node.folder.id === folder.id}
+                onClick={(event) => setMenu(menu ? null : { node, at: event.currentTarget })}
+              />
             </div>
           );
         })}
