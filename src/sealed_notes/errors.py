@@ -10,7 +10,7 @@ class InvalidInput(NotesError):
 
 
 class WeakPassword(InvalidInput):
-    """A new password is too short or too easy to guess."""
+    """A new password is too short, too easy to guess or known from a breach."""
 
 
 class InvalidRecoveryCode(InvalidInput):

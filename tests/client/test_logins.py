@@ -84,6 +84,21 @@ def test_a_busy_server_signs_nobody_out(rig, client, busy):
     assert client.notes() == []
 
 
+@pytest.mark.settings(rate_refresh="1/day")
+def test_the_rate_limit_on_refresh_signs_nobody_out(rig, client, home):
+    note = client.add("Title", "kept")
+    rig.server.clock.advance(HOUR)
+    client.sync()
+    rig.server.clock.advance(HOUR)
+    for attempt in (client.sync, lambda: Client.resume(home)):
+        with pytest.raises(errors.Refused, match="Try again in") as caught:
+            attempt()
+        assert caught.value.code == "rate_limited"
+    rig.server.clock.advance(DAY)
+    with Client.resume(home) as later:
+        assert later.get(note).body == "kept"
+
+
 def test_a_login_ends_after_a_month_away(rig, client, home):
     rig.server.clock.advance(31 * DAY)
     with pytest.raises(errors.NotSignedIn, match="notes login"):

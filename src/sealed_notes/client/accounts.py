@@ -21,7 +21,7 @@ from sealed_notes.client.crypto.recovery import (
     read_recovery_code,
     recovery_verifier,
 )
-from sealed_notes.client.passwords import check_new_password
+from sealed_notes.client.passwords import accept_new_password
 from sealed_notes.client.transport import Transport, cookies_after, decode, parse
 from sealed_notes.errors import DecryptionFailed, InvalidInput, Refused, WrongCredentials
 from sealed_notes.protocol.accounts import (
@@ -51,7 +51,7 @@ def register(
     transport: Transport, username: str, password: str, invite: str | None, save_code: SaveCode
 ) -> SignedIn:
     _check_username(username)
-    check_new_password(password, username)
+    accept_new_password(transport, password, username)
     token = invite_token(invite) if invite else None
     _check_admission(transport, token)
     account_id, master_key, code = new_id(), new_key(), new_recovery_code()
@@ -92,7 +92,7 @@ def login(transport: Transport, username: str, password: str) -> SignedIn:
 def recover(transport: Transport, username: str, code: str, password: str, save_code: SaveCode) -> SignedIn:
     _check_username(username)
     read_recovery_code(code)
-    check_new_password(password, username)
+    accept_new_password(transport, password, username)
     reply = transport.send("GET", "/api/auth/recovery/material", query={"username": username})
     material = parse(reply, RecoveryMaterial)
     try:

@@ -3,7 +3,7 @@
 from importlib.metadata import version
 from typing import Any, Literal
 
-from fastapi import APIRouter, FastAPI
+from fastapi import APIRouter, Depends, FastAPI
 from pydantic import TypeAdapter
 
 from sealed_notes.protocol.accounts import Problem
@@ -15,6 +15,7 @@ from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa
+from sealed_notes.server.rate_limits.throttle import Throttle
 from sealed_notes.server.vault import routes as vault
 
 PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation)
@@ -46,6 +47,7 @@ class Api(FastAPI):
             redirect_slashes=False,
             separate_input_output_schemas=False,
             generate_unique_id_function=lambda route: route.name,
+            dependencies=[Depends(Throttle())],
             responses={"default": {"model": Problem, "description": "An error"}},
             # Telemetry would hand request details to any exporter that the environment names.
             telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},

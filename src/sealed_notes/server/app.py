@@ -18,6 +18,7 @@ from sealed_notes.server.http.headers import SecurityHeaders
 from sealed_notes.server.http.origin import OriginCheck
 from sealed_notes.server.http.page import BUILT_PAGE, Page
 from sealed_notes.server.http.problems import CatchFaults
+from sealed_notes.server.http.visitor import proxy_networks
 from sealed_notes.server.settings import Settings
 
 
@@ -30,11 +31,10 @@ def create_app(settings: Settings, clock: Clock = system_clock, page: Path = BUI
         yield
         context.db.close()
 
-    proxies = [str(network) for network in settings.trusted_proxies]
     outermost_first = [
-        Middleware(ProxyHeadersMiddleware, proxies),
+        Middleware(ProxyHeadersMiddleware, proxy_networks(settings)),
         Middleware(AccessLog),
-        Middleware(SecurityHeaders, settings.public_url),
+        Middleware(SecurityHeaders, settings.public_url, settings.breach_range_url),
         Middleware(CatchFaults),
         Middleware(OriginCheck, settings.public_url),
         Middleware(BodyLimit, settings),

@@ -39,7 +39,8 @@ def open_context(settings: Settings, clock: Clock) -> Context:
     except BaseException:
         db.close()
         raise
-    return Context(settings, clock, db, AuthKeyHasher(), decoy_secret, AuditLog(audit_key, clock))
+    hasher = AuthKeyHasher(settings.hash_concurrency, settings.hash_queue)
+    return Context(settings, clock, db, hasher, decoy_secret, AuditLog(audit_key, clock))
 
 
 def _prepare(db: Database, settings: Settings) -> tuple[bytes, AuditKey]:

@@ -1,22 +1,53 @@
 """Hashes auth keys again, so that a copy of the database is no login."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 
+from sealed_notes.server.errors import Refusal
+
 MEMORY_KIB = 64 * 1024
 ITERATIONS = 3
-_AT_ONCE = 2  # Each run holds 64 MiB.
+
+
+class Busy(Refusal):
+    status, code = 503, "busy"
+    message = "The server is checking too many passwords just now. Try again in a few seconds."
+    retry_after = 3  # About what a full queue takes.
 
 
 class AuthKeyHasher:
-    def __init__(self) -> None:
+    """Runs `at_once` hashes, which bounds memory, and lets `queue` more wait, which bounds threads.
+
+    Any further caller gets `Busy`. Callers hold no database connection, as they may have to wait.
+    """
+
+    def __init__(self, at_once: int = 1, queue: int = 0) -> None:
         self._argon2 = PasswordHasher(time_cost=ITERATIONS, memory_cost=MEMORY_KIB, parallelism=1)
-        self._slots = threading.BoundedSemaphore(_AT_ONCE)
+        self._slots = threading.BoundedSemaphore(at_once)
+        self._places = threading.BoundedSemaphore(at_once + queue)
+        self._thread = threading.local()
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        """Raises `Busy` now or not at all: within the block, this thread's hashes are not turned away."""
+        if getattr(self._thread, "has_place", False):
+            yield
+            return
+        if not self._places.acquire(blocking=False):
+            raise Busy
+        self._thread.has_place = True
+        try:
+            yield
+        finally:
+            self._thread.has_place = False
+            self._places.release()
 
     def hash(self, auth_key: bytes) -> str:
-        with self._slots:
+        with self.place(), self._slots:
             return self._argon2.hash(auth_key)
 
     def verify(self, stored: str | None, auth_key: bytes) -> bool:
@@ -25,7 +56,7 @@ class AuthKeyHasher:
             self.hash(auth_key)
             return False
         try:
-            with self._slots:
+            with self.place(), self._slots:
                 return self._argon2.verify(stored, auth_key)
         except VerifyMismatchError:
             return False

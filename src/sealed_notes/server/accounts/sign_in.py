@@ -52,12 +52,14 @@ def _right_password(
     ctx: Context, username: str, auth_key: bytes, visitor: Visitor, failure: Event, refusal: WrongCredentials
 ) -> Iterator[tuple[Connection, User]]:
     """Counts and checks a guess. If it is right, gives a write transaction with the user's row locked."""
-    with ctx.db.write() as conn:
-        checked = queries.find_user(conn, username)
-        user_id = checked.id if checked else None
-        guess = lockout.charge(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
-    # Hashing takes a third of a second, so it holds no connection and no lock.
-    right = ctx.hasher.verify(checked.auth_hash if checked else None, auth_key)
+    # The place comes first, so that being turned away costs no try.
+    with ctx.hasher.place():
+        with ctx.db.write() as conn:
+            checked = queries.find_user(conn, username)
+            user_id = checked.id if checked else None
+            guess = lockout.charge(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
+        # Hashing takes a third of a second, so it holds no connection and no lock.
+        right = ctx.hasher.verify(checked.auth_hash if checked else None, auth_key)
     with ctx.db.write() as conn:
         user = queries.get_user(conn, checked.id, lock=True) if right and checked else None
         # A reset in that time has ended every login, and the old password must not start another.

@@ -1,5 +1,7 @@
 """Security headers, on every response."""
 
+from urllib.parse import urlsplit
+
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -35,15 +37,24 @@ SECURITY_HEADERS = (
 _HSTS = "max-age=31536000; includeSubDomains"
 
 
+def _admitting(url: str) -> tuple[tuple[bytes, bytes], ...]:
+    """The same headers, but the page may also connect to the origin of `url`."""
+    parts = urlsplit(url)
+    own = b"connect-src 'self'"
+    both = own + f" {parts.scheme}://{parts.netloc}".encode()
+    return tuple((name, value.replace(own, both)) for name, value in SECURITY_HEADERS)
+
+
 class SecurityHeaders:
-    def __init__(self, app: ASGIApp, public_url: str | None) -> None:
+    def __init__(self, app: ASGIApp, public_url: str | None, breach_range_url: str | None) -> None:
         self.app = app
         self.public_url = public_url
+        self.headers = _admitting(breach_range_url) if breach_range_url else SECURITY_HEADERS
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def add_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                headers = MutableHeaders(raw=[*message.get("headers", ()), *SECURITY_HEADERS])
+                headers = MutableHeaders(raw=[*message.get("headers", ()), *self.headers])
                 headers.setdefault("cache-control", "no-store")
                 if self._is_https(scope):
                     headers["strict-transport-security"] = _HSTS

@@ -45,6 +45,13 @@ def client_address(scope: Scope) -> str:
     return str(_peer(scope) or "unknown")
 
 
+def proxy_networks(settings: Settings) -> list[str]:
+    """The trusted proxies, also as a socket that listens on `::` reports those that come by IPv4."""
+    networks = settings.trusted_proxies
+    mapped = [f"::ffff:{net.network_address}/{96 + net.prefixlen}" for net in networks if net.version == 4]
+    return [*map(str, networks), *mapped]
+
+
 def is_loopback_host(host: str) -> bool:
     """Takes a Host header. Other names for this machine do not count: their owner can repoint them."""
     return _LOOPBACK_HOST.fullmatch(host.lower()) is not None

@@ -1,13 +1,32 @@
 import { useEffect, useState } from "preact/hooks";
+import { getConfig } from "../../api/accounts";
+import { lookUpBreaches } from "../../api/breaches";
 import { MIN_PASSWORD_LENGTH, type Strength } from "../../vault/password-rules";
 import { Field } from "../kit/field";
 import { Progress } from "../kit/progress";
+import { toast } from "../kit/toast";
+import { config, http } from "./state";
 
 const WORDS = ["Very weak", "Weak", "Too easy to guess", "Good", "Strong"];
 
 /** The dictionaries are large, so they load only where a password is set. */
 async function rate(password: string, username: string): Promise<Strength> {
   return (await import("../../vault/password-strength")).ratePassword(password, username);
+}
+
+async function refuseIfBreached(password: string): Promise<void> {
+  const rangeUrl = (config.peek() ?? (await getConfig(http))).breach_range_url;
+  if (!rangeUrl) return;
+  const verdict = await lookUpBreaches(password, rangeUrl);
+  if (verdict === "breached") {
+    throw new Error("That password is known from a data breach, so guessers try it. Choose another.");
+  }
+  if (verdict === "not-checked") {
+    // A toast, because the form is about to give way to the next step.
+    toast("Your password was not checked against known breaches: the service is unavailable.", {
+      tone: "error",
+    });
+  }
 }
 
 /** The fields wherever a password is set. `accept` gives the password, or throws the reason why not. */
@@ -25,6 +44,7 @@ export function useNewPassword(username: string, label = "Password") {
     const { refusal } = await rate(password, username);
     if (refusal) throw new Error(refusal);
     if (password.normalize("NFC") !== again.normalize("NFC")) throw new Error("The two passwords differ.");
+    await refuseIfBreached(password);
     return password;
   }
 

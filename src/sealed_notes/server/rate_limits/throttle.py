@@ -1,0 +1,57 @@
+"""Which routes are limited, and the check that comes before each of them."""
+
+from ipaddress import IPv6Network
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import Request
+
+from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.http.visitor import client_address
+from sealed_notes.server.rate_limits import buckets
+from sealed_notes.server.rate_limits.rates import Rate
+
+LIMITED_ROUTES = {
+    "POST /api/auth/login": "rate_login",
+    "POST /api/auth/register": "rate_register",
+    "POST /api/auth/refresh": "rate_refresh",
+    "POST /api/auth/prelogin": "rate_prelogin",
+    "POST /api/auth/prove": "rate_password",
+    "POST /api/auth/password": "rate_password",
+    "POST /api/auth/keys/rotate": "rate_password",
+    "GET /api/auth/recovery/material": "rate_recovery",
+    "POST /api/auth/recovery/reset": "rate_recovery",
+    "POST /api/auth/recovery/code": "rate_recovery",
+    "POST /api/auth/mfa/login-options": "rate_mfa",
+    "POST /api/auth/mfa/login-verify": "rate_mfa",
+    "POST /api/auth/mfa/totp": "rate_mfa",
+    "POST /api/auth/mfa/totp/confirm": "rate_mfa",
+    "POST /api/auth/mfa/passkey-options": "rate_mfa",
+    "POST /api/auth/mfa/passkeys": "rate_mfa",
+    "POST /api/auth/mfa/backup-codes": "rate_mfa",
+    "POST /api/notes/flags": "rate_flags",
+}
+"""From a route's method and template to the setting that limits it. Each route has buckets of its own."""
+
+_THREADS = 4
+
+
+class Throttle:
+    """A dependency of the whole app, so it runs before a route's own."""
+
+    def __init__(self) -> None:
+        # Apart from the routes' threads: a flood waits here, holding neither one of those nor a connection.
+        self._threads = CapacityLimiter(_THREADS)
+
+    async def __call__(self, request: Request, ctx: AppContext) -> None:
+        route = f"{request.method} {request.scope['route'].path}"
+        setting = LIMITED_ROUTES.get(route)
+        rates: tuple[Rate, ...] = getattr(ctx.settings, setting) if setting else ()
+        if rates:
+            group = _address_group(client_address(request.scope))
+            named = {f"{route} {rate} {group}": rate for rate in rates}
+            await to_thread.run_sync(buckets.spend, ctx, named, limiter=self._threads)
+
+
+def _address_group(address: str) -> str:
+    """One IPv6 subscriber has at least a /64 to choose from."""
+    return str(IPv6Network((address, 64), strict=False)) if ":" in address else address
