@@ -38,7 +38,7 @@ class NotSignedIn(NotesError):
 
 
 class WrongCredentials(NotesError):
-    """The username does not go with the password or recovery code."""
+    """The username does not go with the password, the second factor or the recovery code."""
 
 
 class Refused(NotesError):

@@ -110,9 +110,13 @@ class Rig(ExitStack):
         with self.server.db.write() as conn:
             self._owner.user_id = create_account(conn, *_account(), "admin", self.server.clock()).id
 
+    def person(self):
+        """Speaks raw HTTP, with a login of its own."""
+        return self._cast.other_device(self._owner)
+
     def device(self, home=None):
         """A client with a login of its own, got without Argon2id."""
-        person = self._cast.other_device(self._owner)
+        person = self.person()
         signed_in = SignedIn(Session(**person.get("/api/auth/session").json()), MASTER_KEY, person.cookies)
         return self.enter_context(Client(*device.start(self.server.url, None, home, lambda _: signed_in)))
 

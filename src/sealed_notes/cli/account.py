@@ -1,5 +1,6 @@
 """register, login, recover, logout and whoami."""
 
+import functools
 import getpass
 import sys
 from collections.abc import Callable, Iterator
@@ -65,15 +66,27 @@ def create_account(
 
 
 def login(
-    user: User, server: Server = None, password_stdin: PasswordStdin = False, ca_file: CaFile = None
+    user: User,
+    server: Server = None,
+    password_stdin: PasswordStdin = False,
+    code: Annotated[
+        str | None,
+        typer.Option("--code", metavar="CODE", help="A code from your authenticator app, or a backup code."),
+    ] = None,
+    ca_file: CaFile = None,
 ) -> None:
-    """Sign in, and remember the login on this device."""
+    """Sign in, and remember the login on this device.
+
+    With --password-stdin, a second factor's code is the second line of standard input, or --code.
+    """
     from sealed_notes import Client
     from sealed_notes.client.home import default_home
 
     server, ca_file = _choose_server(server, ca_file)
     password = read_password(password_stdin)
-    with Client.login(server, user, password, home=default_home(), ca_file=ca_file) as client:
+    with _code_step(code, from_stdin=password_stdin) as ask_code:
+        client = Client.login(server, user, password, ask_code=ask_code, home=default_home(), ca_file=ca_file)
+    with client:
         say(f"Signed in to {client.server} as {client.username}.")
 
 
@@ -82,7 +95,7 @@ def recover(
 ) -> None:
     """Set a new password with your recovery code, and print a new code.
 
-    Every note stays, and all other logins end.
+    Every note stays. All other logins end, and every second factor is removed.
 
     With --password-stdin, the first line is the new password and the second is the recovery code.
     """
@@ -103,6 +116,7 @@ def recover(
         )
     with client:
         say(f"Set a new password for {client.username}, and signed in. The old recovery code is void.")
+        say(f"Any second factors are removed. Add them again at {client.server}/settings.")
 
 
 def logout(
@@ -148,11 +162,15 @@ def _choose_server(server: str | None, ca_file: Path | None) -> tuple[str, Path 
     return origin, ca_file
 
 
-def _read_line(what: str) -> str:
+def _next_line() -> str:
     try:
-        line = sys.stdin.buffer.readline().decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
+        return sys.stdin.buffer.readline().decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
     except UnicodeDecodeError:
         raise InvalidInput("Standard input is not UTF-8.") from None
+
+
+def _read_line(what: str) -> str:
+    line = _next_line()
     if not line:
         raise InvalidInput(f"The {what} is missing from standard input.")
     return line
@@ -178,6 +196,23 @@ def _ask_new_password(user: str) -> str:
             return password
         say("The two differ.")
     raise InvalidInput("No password was set.")
+
+
+@contextmanager
+def _code_step(code: str | None, *, from_stdin: bool) -> Iterator[Callable[[str], str]]:
+    """A script has one code, which is read only if the account needs it. A person can try again."""
+    if code is None and not from_stdin:
+        yield _ask_secret
+        return
+    only_code = functools.cache(lambda: code or (_next_line() if from_stdin else ""))
+    try:
+        yield lambda _prompt: only_code()
+    except Refused as refusal:
+        if refusal.code == "second_factor_needed":
+            raise InvalidInput(
+                f"{refusal} Give the code with --code, or on the line after the password."
+            ) from None
+        raise
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -13,7 +13,8 @@ _PANEL = "Run a server"
 
 def register(app: typer.Typer) -> None:
     admin = typer.Typer(help="Manage the server on this machine.", no_args_is_help=True)
-    admin.command()(invite)
+    for command in (invite, unlock, require_mfa):
+        admin.command()(command)
     app.command(rich_help_panel=_PANEL)(serve)
     app.add_typer(admin, name="admin", rich_help_panel=_PANEL)
 
@@ -51,6 +52,36 @@ def invite() -> None:
 
     with _reported():
         typer.echo(commands.invite(load_settings()))
+
+
+def unlock(user: Annotated[str, typer.Argument(metavar="USER")]) -> None:
+    """Lift the locks that wrong passwords or wrong codes have put on a user."""
+    from sealed_notes.server import commands
+    from sealed_notes.server.settings import load_settings
+
+    with _reported():
+        typer.echo(commands.unlock(load_settings(), user))
+
+
+def require_mfa(
+    user: Annotated[str | None, typer.Argument(metavar="[USER]")] = None,
+    role: Annotated[Literal["admin", "user"] | None, typer.Option(help="Everyone with this role.")] = None,
+    off: Annotated[bool, typer.Option("--off", help="Lift the requirement.")] = False,
+) -> None:
+    """Require a second factor of a user, or of a role.
+
+    It applies at once: whoever has none can do nothing but add one.
+    """
+    from sealed_notes.server import commands
+    from sealed_notes.server.settings import load_settings
+
+    with _reported():
+        if user is not None and role is None:
+            typer.echo(commands.require_mfa_of_user(load_settings(), user, not off))
+        elif role is not None and user is None:
+            typer.echo(commands.require_mfa_of_role(load_settings(), role, not off))
+        else:
+            raise typer.BadParameter("Name either a user or a --role.")
 
 
 @contextmanager

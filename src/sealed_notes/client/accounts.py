@@ -1,6 +1,7 @@
 """Protocol 4.1 to 4.3: register, sign in and recover."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pydantic import TypeAdapter, ValidationError
@@ -22,8 +23,9 @@ from sealed_notes.client.crypto.recovery import (
     recovery_verifier,
 )
 from sealed_notes.client.passwords import accept_new_password
-from sealed_notes.client.transport import Transport, cookies_after, decode, parse
-from sealed_notes.errors import DecryptionFailed, InvalidInput, Refused, WrongCredentials
+from sealed_notes.client.second_step import AskCode, pass_second_step
+from sealed_notes.client.transport import Transport, cookies_after, decode, enrolment_needed, parse
+from sealed_notes.errors import DecryptionFailed, InvalidInput, NotesError, Refused, WrongCredentials
 from sealed_notes.protocol.accounts import (
     Login,
     LoginResult,
@@ -77,14 +79,20 @@ def _check_admission(transport: Transport, token: str | None) -> None:
         raise Refused("This server needs an invite. Ask its operator for a link.", "invite_needed")
 
 
-def login(transport: Transport, username: str, password: str) -> SignedIn:
+def login(transport: Transport, username: str, password: str, ask_code: AskCode | None) -> SignedIn:
     _check_username(username)
     kdf = read_kdf(decode(transport.send("POST", "/api/auth/prelogin", Prelogin(username=username))))
     keys = derive_password_keys(password, kdf)
     reply = transport.send("POST", "/api/auth/login", Login(username=username, auth_key=keys.auth_key))
-    session = parse(reply, LoginResult).session
+    result = parse(reply, LoginResult)
+    session = result.session
     if session is None:
-        raise Refused("This account needs a second factor.", "second_factor_needed")
+        reply = pass_second_step(transport, cookies_after(reply, {}), result.second_factors, ask_code)
+        session = parse(reply, Session)
+    if session.must_enrol:
+        with suppress(NotesError):  # This login could do nothing, so it should not linger.
+            transport.send("POST", "/api/auth/logout", cookies=cookies_after(reply, {}))
+        raise enrolment_needed(transport.origin)
     master_key = open_password_envelope(keys, session.account_id, session.envelope)
     return SignedIn(session, master_key, cookies_after(reply, {}))
 

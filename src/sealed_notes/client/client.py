@@ -13,6 +13,7 @@ from sealed_notes.client.importing import Import
 from sealed_notes.client.logins import LoginStore
 from sealed_notes.client.models import Draft, Folder, Note, Problem, Progress, Report
 from sealed_notes.client.search import search
+from sealed_notes.client.second_step import AskCode
 from sealed_notes.client.tree import name_key, within
 from sealed_notes.client.vault import Vault, only
 from sealed_notes.errors import InvalidInput, NotFound, StaleWrite
@@ -56,11 +57,16 @@ class Client:
         username: str,
         password: str,
         *,
+        ask_code: AskCode | None = None,
         home: StrPath | None = None,
         ca_file: StrPath | None = None,
     ) -> Self:
-        """Signs in. With `home`, the login is remembered there; without, nothing is written to disk."""
-        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, username, password))
+        """Signs in. With `home`, the login is remembered there; without, nothing is written to disk.
+
+        Where the account has a second factor, `ask_code` is given a prompt and returns a code.
+        """
+        details = (username, password, ask_code)
+        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, *details))
         rotation.rotate_if_due(vault, password)
         return cls(vault, store)
 

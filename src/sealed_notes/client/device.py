@@ -22,7 +22,8 @@ def start(
 ) -> tuple[Vault, LoginStore]:
     store = LoginStore(None if home is None else client_folder(home))
     with ExitStack() as on_failure:
-        transport = Transport(server, None if ca_file is None else str(Path(ca_file).expanduser().absolute()))
+        ca_path = None if ca_file is None else str(Path(ca_file).expanduser().absolute())
+        transport = Transport(server, ca_path, store.folder)
         on_failure.callback(transport.close)
         if store.folder:
             make_private(store.folder)
@@ -114,4 +115,4 @@ def _end_on_server(store: LoginStore, login: SavedLogin) -> bool:
 
 
 def _connect(store: LoginStore, login: SavedLogin) -> Api:
-    return Api(Transport(login.server, login.ca_file), store, login)
+    return Api(Transport(login.server, login.ca_file, store.folder), store, login)

@@ -3,6 +3,7 @@
 import ssl
 from collections.abc import Mapping
 from http.cookies import CookieError, SimpleCookie
+from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
@@ -10,6 +11,7 @@ import msgpack
 from pydantic import ValidationError
 
 from sealed_notes.client.address import is_loopback, server_origin
+from sealed_notes.client.device_cookie import DeviceCookie
 from sealed_notes.errors import ConnectionFailed, InvalidInput, NotSignedIn, Refused, WrongCredentials
 from sealed_notes.protocol.accounts import Problem
 from sealed_notes.protocol.fields import Model
@@ -19,6 +21,7 @@ from sealed_notes.protocol.protection import Rotation
 ACCESS_COOKIE = "notes_access"
 REFRESH_COOKIE = "notes_refresh"
 CSRF_COOKIE = "notes_csrf"
+DEVICE_COOKIE = "notes_device"
 REFRESH_PATH = "/api/auth/refresh"
 
 M = TypeVar("M", bound=Model)
@@ -33,9 +36,10 @@ class NoReply(ConnectionFailed):
 
 
 class Transport:
-    def __init__(self, server: str, ca_file: str | None = None) -> None:
+    def __init__(self, server: str, ca_file: str | None = None, folder: Path | None = None) -> None:
         self.origin = server_origin(server)
         self.ca_file = ca_file
+        self._device = DeviceCookie(folder, self.origin)
         url = httpx.URL(self.origin)
         self._http = httpx.Client(
             verify=_trusted(ca_file, url.scheme),
@@ -58,6 +62,8 @@ class Transport:
         cookies: Mapping[str, str] | None = None,
     ) -> httpx.Response:
         """Returns a successful reply, or raises the error that a failed one names."""
+        if path.startswith("/api/auth/") and (device := self._device.read()):
+            cookies = {**(cookies or {}), DEVICE_COOKIE: device}
         headers = {"Origin": self.origin, **_cookie_headers(path, cookies or {})}
         content = None
         if isinstance(body, WriteBatch | Rotation):
@@ -78,6 +84,8 @@ class Transport:
             self._http.cookies.clear()
         if not reply.is_success:
             raise self._failure(reply)
+        if device := _with_set_cookies(reply, {}).get(DEVICE_COOKIE):
+            self._device.write(device)
         return reply
 
     def _failure(self, reply: httpx.Response) -> Exception:
@@ -96,7 +104,17 @@ class Transport:
             return login_ended()
         if problem.error == "wrong_credentials":
             return WrongCredentials(problem.message)
+        if problem.error == "mfa_enrolment_needed":
+            return enrolment_needed(self.origin)
         return Refused(problem.message, problem.error)
+
+
+def enrolment_needed(server: str) -> Refused:
+    return Refused(
+        f"This account must have a second factor. Sign in at {server}/login in a browser and add one, "
+        "then run `notes login` again.",
+        "mfa_enrolment_needed",
+    )
 
 
 def login_ended() -> NotSignedIn:
@@ -120,6 +138,11 @@ def parse(reply: httpx.Response, model: type[M]) -> M:
 
 
 def cookies_after(reply: httpx.Response, before: Mapping[str, str]) -> dict[str, str]:
+    """A login's cookies, which the device's own is not one of."""
+    return {name: value for name, value in _with_set_cookies(reply, before).items() if name != DEVICE_COOKIE}
+
+
+def _with_set_cookies(reply: httpx.Response, before: Mapping[str, str]) -> dict[str, str]:
     """Keeps our cookies by name. A cookie jar would withhold Secure ones from http://localhost."""
     cookies = dict(before)
     for header in reply.headers.get_list("Set-Cookie"):
