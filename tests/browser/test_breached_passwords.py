@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.support.ranges import BREACHED, RangeService, sha1
 from tests.support.tab import PASSWORD
 
+REFUSAL, WARNING = "known from a data breach", "not checked against known breaches"
+
 
 @pytest.fixture
 def ranges(site):
@@ -16,23 +18,23 @@ def ranges(site):
 
 def test_breached_password_is_refused_and_an_outage_only_warns(ranges, open_device):
     device = open_device()
-    device.expect_errors("ERR_EMPTY_RESPONSE")
     # Cookies ignore ports, so this one would go to the service if the page let it.
     device.context.add_cookies([{"name": "tracker", "value": "1", "url": ranges.origin}])
     tab = device.tab("/register")
-    warning = tab.text("not checked against known breaches")
     tab.field("Username").fill("ada")
     tab.choose_password(unicodedata.normalize("NFD", BREACHED))
     expect(tab.page.get_by_role("progressbar", name="Strength")).to_have_attribute("aria-valuetext", "Strong")
     assert ranges.queries == []
     tab.button("Continue").click()
-    expect(tab.alert).to_contain_text("known from a data breach")
+    expect(tab.alert).to_contain_text(REFUSAL)
     code = tab.register("ada")  # Her password is listed too, but as padding.
-    expect(warning).to_be_hidden()
+    expect(tab.text(WARNING)).to_be_hidden()
     assert [path for path, _ in ranges.queries] == [f"/range/{sha1(p)[:5]}" for p in (BREACHED, PASSWORD)]
     for _, headers in ranges.queries:
         assert (headers["add-padding"], headers["cookie"], headers["referer"]) == ("true", None, None)
 
+    tab = open_device().tab("/login")
+    tab.device.expect_errors("ERR_EMPTY_RESPONSE")
     for outage in (None, (200, "<h1>Wi-Fi</h1>"), "hang up"):
         ranges.outage = outage
         tab.go("/reset")
@@ -40,6 +42,6 @@ def test_breached_password_is_refused_and_an_outage_only_warns(ranges, open_devi
         tab.field("Recovery code").fill(code)
         tab.choose_password(BREACHED, "New password")
         tab.button("Continue").click()
-        expect(warning if outage else tab.text("known from a data breach")).to_be_visible()
+        expect(tab.text(WARNING if outage else REFUSAL)).to_be_visible()
     tab.confirm_recovery_code("Set new password")
     tab.await_notes()
