@@ -4,7 +4,8 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from tests.support import forms
+from tests.support import forms, mfa
+from tests.support.authenticators import App, Passkey
 from tests.support.cast import AUTH_KEY
 
 
@@ -26,13 +27,19 @@ def public(status, request=lambda things: {}):
 
 
 def made_up_things(owner):
-    return SimpleNamespace(owner=owner, note=forms.note(), folder=forms.folder(), login_id=forms.new_id())
+    things = SimpleNamespace(owner=owner, note=forms.note(), folder=forms.folder(), login_id=forms.new_id())
+    things.factor_id, things.confirmation = forms.new_id(), {"id": forms.new_id(), "code": "123456"}
+    return things
 
 
 def stored_things(owner):
     things = made_up_things(owner)
     owner.store(things.note, things.folder)
     things.login_id = owner.get("/api/auth/logins").json()[0]["id"]
+    things.factor_id = mfa.add_app(owner).factor_id
+    setup = owner.post(f"{mfa.MFA}/totp").json()
+    things.confirmation = {"id": setup["id"], "code": App(setup["secret"], owner.server.clock).code()}
+    things.passkey = {"name": "Key", "passkey": Passkey(owner.origin).create(mfa.creation_options(owner))}
     return things
 
 
@@ -67,6 +74,15 @@ ROUTES = {
     "POST /api/auth/keys/rotate": Route(
         200, 409, 401, lambda t: {"packed": forms.rotation(t.owner)}, fresh=True
     ),
+    "POST /api/auth/mfa/login-options": public(401),
+    "POST /api/auth/mfa/login-verify": public(401, lambda t: {"json": {"code": "123456"}}),
+    "GET /api/auth/mfa/factors": Route(200, 200, 401),
+    "DELETE /api/auth/mfa/factors/{id}": Route(204, 404, 401, target=lambda t: t.factor_id, fresh=True),
+    "POST /api/auth/mfa/totp": Route(200, 200, 401, fresh=True),
+    "POST /api/auth/mfa/totp/confirm": Route(200, 404, 401, lambda t: {"json": t.confirmation}, fresh=True),
+    "POST /api/auth/mfa/passkey-options": Route(200, 200, 401, fresh=True),
+    "POST /api/auth/mfa/passkeys": Route(200, 422, 401, lambda t: {"json": t.passkey}, fresh=True),
+    "POST /api/auth/mfa/backup-codes": Route(200, 409, 401, fresh=True),
     "GET /api/sync": Route(200, 200, 401),
     "GET /api/items/{id}": Route(200, 404, 401),
     # Ids are per account, so the stranger's write lands in the stranger's own vault.

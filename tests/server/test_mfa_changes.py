@@ -4,7 +4,6 @@ from functools import partial
 
 import pytest
 
-from sealed_notes.protocol.clock import MINUTE
 from sealed_notes.server.admin import protection
 from tests.support import forms, mfa
 from tests.support.cast import outcomes, refusal
@@ -31,21 +30,6 @@ def test_the_backup_codes_go_with_the_last_factor(server, owner, stranger, visit
     assert mfa.events(server)[-2:] == ["removed", "disabled"]
     assert server.sql("SELECT * FROM backup_codes") == []
     assert visitor.post("/api/auth/login", forms.login(owner.account)).json()["session"]
-
-
-def test_every_change_needs_a_fresh_proof(server, owner):
-    factor_id = mfa.add_app(owner).factor_id
-    server.clock.advance(5 * MINUTE)
-    replies = [
-        owner.post(f"{MFA}/totp"),
-        owner.post(f"{MFA}/totp/confirm", {"id": factor_id, "code": "123456"}),
-        owner.post(f"{MFA}/passkey-options"),
-        mfa.offer_passkey(owner, {}),
-        owner.post(f"{MFA}/backup-codes"),
-        remove(owner, factor_id),
-    ]
-    assert outcomes(replies) == [(428, "proof_needed")] * 6
-    assert len(mfa.factors(owner)["factors"]) == 1
 
 
 @pytest.mark.sqlite_only
