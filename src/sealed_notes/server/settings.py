@@ -78,8 +78,8 @@ class Settings(BaseSettings):
     hash_queue: Annotated[int, Field(ge=0, le=16)] = 16
     hibp_check_enabled: bool = False
     hibp_url: str = PUBLIC_RANGE_URL
-    webauthn_rp_id: str | None = None
     webauthn_origin: str | None = None
+    webauthn_rp_id: str | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("registration", "log_level", "webauthn_rp_id", mode="before")
