@@ -30,12 +30,13 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
-    """No test reads the developer's settings or touches their notes."""
+    """No test reads the developer's settings, or touches their notes or their keychain."""
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
             if name.startswith("NOTES_") and not name.startswith("NOTES_TEST_"):
                 patch.delenv(name)
         patch.setenv("NOTES_HOME", str(tmp_path_factory.mktemp("default-home")))
+        patch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
         yield
 
 

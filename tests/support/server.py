@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from types import SimpleNamespace
 
 import uvicorn
 from sqlalchemy import text
@@ -9,8 +10,10 @@ from sqlalchemy import text
 from sealed_notes.protocol.clock import system_clock
 from sealed_notes.server.accounts.invites import invite_link
 from sealed_notes.server.app import create_app
+from sealed_notes.server.audit.chain import open_payload
 from sealed_notes.server.http.listener import listen, uvicorn_config
 from sealed_notes.server.http.page import BUILT_PAGE
+from sealed_notes.server.jobs import JOBS
 from sealed_notes.server.settings import Settings
 
 # All of a test's people share one address, often on a clock that stands still.
@@ -54,7 +57,11 @@ class LiveServer:
     def __init__(self, *, clock=None, page=BUILT_PAGE, wrap=None, **settings):
         self.clock = clock or ManualClock()
         self.port = settings.pop("port", 0)
-        self._page, self._wrap, self._options = page, wrap, HIGH_RATES | settings
+        self._page, self._wrap, self._options = (
+            page,
+            wrap,
+            HIGH_RATES | {"environment": "development"} | settings,
+        )
         self._thread = None
 
     def __enter__(self):
@@ -86,7 +93,7 @@ class LiveServer:
         self.port = listener.getsockname()[1]
         try:
             self.settings = Settings(port=self.port, **self._options)
-            self.app = create_app(self.settings, self.clock, self._page)
+            self.app = create_app(self.settings, self.clock, self._page, jobs=())
         except BaseException:
             listener.close()
             raise
@@ -113,6 +120,18 @@ class LiveServer:
         with self.db.write() as conn:
             result = conn.execute(text(statement), parameters)
             return result.all() if result.returns_rows else []
+
+    def run_jobs(self):
+        """This server runs no background job by itself, so that tests decide when."""
+        for job in JOBS:
+            job.run(self.context)
+
+    def events(self, prefix=""):
+        """The audit events whose type starts so, oldest first, each with its `details` opened."""
+        rows = self.sql("SELECT * FROM logs WHERE event_type LIKE :like ORDER BY position", like=f"{prefix}%")
+        return [
+            SimpleNamespace(**row._mapping, details=open_payload(self.context.audit.key, row)) for row in rows
+        ]
 
     def invite_link(self):
         return invite_link(self.context)

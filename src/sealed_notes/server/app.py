@@ -1,6 +1,6 @@
 """Puts the routes, the guards, the page and the database together."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -19,16 +19,20 @@ from sealed_notes.server.http.origin import OriginCheck
 from sealed_notes.server.http.page import BUILT_PAGE, Page
 from sealed_notes.server.http.problems import CatchFaults
 from sealed_notes.server.http.visitor import proxy_networks
+from sealed_notes.server.jobs import JOBS, Job, running
 from sealed_notes.server.settings import Settings
 
 
-def create_app(settings: Settings, clock: Clock = system_clock, page: Path = BUILT_PAGE) -> FastAPI:
+def create_app(
+    settings: Settings, clock: Clock = system_clock, page: Path = BUILT_PAGE, jobs: Sequence[Job] = JOBS
+) -> FastAPI:
     """Opens and migrates the database now, and closes it when the app shuts down."""
     context = open_context(settings, clock)
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        yield
+        with running(context, jobs):
+            yield
         context.db.close()
 
     outermost_first = [

@@ -19,6 +19,7 @@ from sealed_notes.server.errors import Refusal, SetupError
 from sealed_notes.server.http.listener import listen, uvicorn_config
 from sealed_notes.server.http.page import BUILT_PAGE, PageNotBuilt
 from sealed_notes.server.http.visitor import is_loopback_host
+from sealed_notes.server.redaction import RedactingFormatter
 from sealed_notes.server.settings import Settings
 
 
@@ -27,7 +28,9 @@ def serve(settings: Settings, say: Callable[[str], None]) -> None:
     with listen(settings.host, settings.port) as listener, suppress(KeyboardInterrupt):
         app = create_app(settings)
         say("\n".join(_announce(app.state.context, listener)))
-        logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+        handler = logging.StreamHandler()
+        handler.setFormatter(RedactingFormatter("%(asctime)s %(levelname)s %(message)s"))
+        logging.basicConfig(handlers=[handler])
         # Libraries stay at warnings: their debug lines can hold SQL parameters.
         logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
         uvicorn.Server(uvicorn_config(app)).run([listener])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from sealed_notes.protocol.clock import Clock
 from sealed_notes.server.accounts.hashing import AuthKeyHasher
-from sealed_notes.server.audit.key import AuditKey, load_audit_key
+from sealed_notes.server.audit import key_store
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.audit.log import AuditLog
 from sealed_notes.server.db import values
 from sealed_notes.server.db.database import Database, Lock, lock
@@ -35,23 +36,26 @@ def open_context(settings: Settings, clock: Clock) -> Context:
     """Opens the database and brings its schema up to date. The caller closes `db`."""
     db = open_database(settings)
     try:
-        decoy_secret, audit_key = _prepare(db, settings)
+        decoy_secret, audit = _prepare(db, settings, clock)
     except BaseException:
         db.close()
         raise
     hasher = AuthKeyHasher(settings.hash_concurrency, settings.hash_queue)
-    return Context(settings, clock, db, hasher, decoy_secret, AuditLog(audit_key, clock))
+    return Context(settings, clock, db, hasher, decoy_secret, audit)
 
 
-def _prepare(db: Database, settings: Settings) -> tuple[bytes, AuditKey]:
+def _prepare(db: Database, settings: Settings, clock: Clock) -> tuple[bytes, AuditLog]:
     try:
         with db.write() as conn:
             lock(conn, Lock.SCHEMA)
-            migrate(conn)
+            applied = migrate(conn)
+            audit = AuditLog(db, key_store.load(conn, settings), settings, clock)
+            for revision in applied:
+                audit.record(conn, Event.MIGRATION, details={"revision": revision})
             decoy_secret = values.get(conn, values.Name.DECOY_SECRET)
             if decoy_secret is None:
                 decoy_secret = secrets.token_bytes(32)
                 values.put(conn, values.Name.DECOY_SECRET, decoy_secret)
-            return decoy_secret, load_audit_key(conn, settings)
+            return decoy_secret, audit
     except (Unavailable, DiskFull) as error:
         raise SetupError(f"Cannot use {db.description}: {error.__cause__}") from error

@@ -22,6 +22,7 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from sealed_notes.protocol.accounts import PUBLIC_RANGE_URL
+from sealed_notes.protocol.admin import SHORT_RETENTION_DAYS, RegistrationMode, RetentionDays
 from sealed_notes.protocol.limits import MIB, Limits
 from sealed_notes.server.errors import SetupError
 from sealed_notes.server.rate_limits.rates import Rate, parse_rates
@@ -58,7 +59,7 @@ class Settings(BaseSettings):
     trusted_proxies: Annotated[tuple[IPvAnyNetwork, ...], NoDecode] = ()
     database_url: SecretStr | None = None
     database_url_file: Path | None = None
-    registration: Literal["invite", "open", "closed"] = "invite"
+    registration: RegistrationMode = "invite"
     invite_days: Annotated[int, Field(ge=1, le=365)] = 7
     max_note_bytes: Annotated[Size, Field(ge=1024)] = _DEFAULTS.note_bytes
     max_request_bytes: Annotated[Size, Field(ge=16 * 1024, le=512 * MIB)] = _DEFAULTS.request_bytes
@@ -80,9 +81,13 @@ class Settings(BaseSettings):
     hibp_url: str = PUBLIC_RANGE_URL
     webauthn_origin: str | None = None
     webauthn_rp_id: str | None = None
+    audit_key_file: Path | None = None
+    audit_retention_days: RetentionDays = 365
+    audit_short_retention_acknowledged: bool = False
+    environment: Literal["production", "development"] = "production"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
-    @field_validator("registration", "log_level", "webauthn_rp_id", mode="before")
+    @field_validator("registration", "environment", "log_level", "webauthn_rp_id", mode="before")
     @classmethod
     def _ignore_case(cls, value: object) -> object:
         return value.strip().lower() if isinstance(value, str) else value
@@ -143,6 +148,12 @@ class Settings(BaseSettings):
                 f"{variable('webauthn_rp_id')} must be the host of {variable('webauthn_origin')} or "
                 f"{variable('public_url')}, or a domain above it, or browsers refuse every passkey"
             )
+        if self.audit_retention_days < SHORT_RETENTION_DAYS and not self.audit_short_retention_acknowledged:
+            raise ValueError(
+                f"{variable('audit_retention_days')} is under {SHORT_RETENTION_DAYS}, so a break-in may "
+                "be found only after its traces are gone. To accept that, set "
+                f"{variable('audit_short_retention_acknowledged')}=1"
+            )
         self.postgres_url()
         return self
 
@@ -153,6 +164,10 @@ class Settings(BaseSettings):
     @property
     def audit_key_path(self) -> Path:
         return self.home / "keys" / "audit.key"
+
+    @property
+    def audit_checkpoint_path(self) -> Path:
+        return self.home / "audit" / "checkpoint.json"
 
     @property
     def breach_range_url(self) -> str | None:

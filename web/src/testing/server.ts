@@ -24,6 +24,7 @@ export class TestServer {
   async start() {
     const env = {
       PATH: process.env.PATH,
+      PYTHON_KEYRING_BACKEND: "keyring.backends.null.Keyring",
       NOTES_HOME: this.home,
       NOTES_REGISTRATION: "open",
       NOTES_LOG_LEVEL: "error",

@@ -28,7 +28,7 @@ class InviteInvalid(Refusal):
 
 class RegistrationClosed(Refusal):
     status, code = 403, "registration_closed"
-    message = "This server takes no new accounts: NOTES_REGISTRATION is closed."
+    message = "This server takes no new accounts: registration (NOTES_REGISTRATION) is closed."
 
 
 class UsernameTaken(Refusal):

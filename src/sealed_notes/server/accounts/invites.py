@@ -3,6 +3,7 @@
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.clock import DAY
+from sealed_notes.server import policy
 from sealed_notes.server.accounts import queries
 from sealed_notes.server.accounts.errors import RegistrationClosed
 from sealed_notes.server.context import Context
@@ -22,7 +23,7 @@ def publish_address(ctx: Context, address: str) -> str | None:
 def invite_link(ctx: Context) -> str:
     with ctx.db.write() as conn:
         lock(conn, Lock.ACCOUNTS)
-        if ctx.settings.registration == "closed" and queries.has_users(conn):
+        if policy.current(conn, ctx.settings).registration == "closed" and queries.has_users(conn):
             raise RegistrationClosed
         # The command may run without the server's environment, and never has its --port.
         published = (values.get(conn, values.Name.ADDRESS) or b"").decode()

@@ -15,10 +15,11 @@ from sealed_notes.server.mfa.queries import remove_all_factors
 from sealed_notes.server.tokens import matches
 
 
-def material_for(ctx: Context, username: str) -> RecoveryMaterial:
+def material_for(ctx: Context, username: str, visitor: Visitor) -> RecoveryMaterial:
     decoy = decoy_material(ctx.decoy_secret, lookup_key(username))  # Made either way, for the same cost.
-    with ctx.db.read() as conn:
+    with ctx.db.write() as conn:
         user = queries.find_user(conn, username)
+        ctx.audit.record(conn, Event.RECOVERY_STARTED, user=user.id if user else None, visitor=visitor)
     return RecoveryMaterial(account_id=user.account_id, envelope=user.recovery_envelope) if user else decoy
 
 

@@ -5,6 +5,7 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.accounts import Registration, Role, ServerConfig
+from sealed_notes.server import policy
 from sealed_notes.server.accounts import errors, lockout, queries, usernames
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.accounts.sessions import Admission, admit
@@ -20,17 +21,11 @@ VERSION = version("sealed-notes")
 
 def server_config(ctx: Context, visitor: Visitor) -> ServerConfig:
     with ctx.db.read() as conn:
-        has_users = queries.has_users(conn)
+        has_users, mode = queries.has_users(conn), policy.current(conn, ctx.settings).registration
     return ServerConfig(
         version=VERSION,
         public_url=ctx.settings.public_url,
-        registration=(
-            ctx.settings.registration
-            if has_users
-            else "first_account"
-            if visitor.local_only
-            else "setup_link"
-        ),
+        registration=(mode if has_users else "first_account" if visitor.local_only else "setup_link"),
         limits=ctx.settings.limits,
         breach_range_url=ctx.settings.breach_range_url,
     )
@@ -64,9 +59,10 @@ def create_account(conn: Connection, form: Registration, auth_hash: str, role: R
 def _check(ctx: Context, conn: Connection, form: Registration, visitor: Visitor) -> Role:
     """Returns the role that the account would get."""
     first = not queries.has_users(conn)
-    if not first and ctx.settings.registration == "closed":
+    mode = policy.current(conn, ctx.settings).registration
+    if not first and mode == "closed":
         raise errors.RegistrationClosed
-    needs_link = not visitor.local_only if first else ctx.settings.registration == "invite"
+    needs_link = not visitor.local_only if first else mode == "invite"
     if needs_link:
         if not form.invite:
             raise errors.SetupLinkNeeded if first else errors.InviteNeeded

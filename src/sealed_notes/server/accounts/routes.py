@@ -91,9 +91,11 @@ def session(ctx: AppContext, login: Enrolling) -> Session:
 
 
 @router.get("/auth/recovery/material")
-def recovery_material(ctx: AppContext, username: Annotated[Username, Query()]) -> RecoveryMaterial:
+def recovery_material(
+    ctx: AppContext, username: Annotated[Username, Query()], visitor: ThisVisitor
+) -> RecoveryMaterial:
     """The recovery envelope for a username; a stable made-up one if it is unknown."""
-    return recovery.material_for(ctx, username)
+    return recovery.material_for(ctx, username, visitor)
 
 
 @router.post("/auth/recovery/reset")

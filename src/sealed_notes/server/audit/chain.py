@@ -1,9 +1,14 @@
 """The bytes of one link of the chain."""
 
 import hashlib
-from typing import NamedTuple
+import json
+from typing import Any, NamedTuple
+
+from cryptography.exceptions import InvalidTag
+from sqlalchemy import Row
 
 from sealed_notes.protocol.fields import pack
+from sealed_notes.server.audit.key import AuditKey
 
 FORMAT = 1
 GENESIS = bytes(32)
@@ -31,3 +36,27 @@ def associated_data(position: int, previous_hash: bytes, fields: Fields) -> byte
 
 def chain_hash(previous_hash: bytes, payload: bytes, fields: Fields) -> bytes:
     return hashlib.sha256(pack(previous_hash, payload) + fields.packed()).digest()
+
+
+class Link(NamedTuple):
+    """A point in the chain: a row's position and its hash."""
+
+    position: int
+    hash: bytes
+
+
+START = Link(0, GENESIS)
+
+
+def fields_of(row: Row[Any]) -> Fields:
+    return Fields(*(getattr(row, name) for name in Fields._fields))
+
+
+def open_payload(key: AuditKey, row: Row[Any]) -> dict[str, Any] | None:
+    """None unless the row was written, as it is and at its position, by someone who had the key."""
+    try:
+        place = associated_data(row.position, row.previous_hash, fields_of(row))
+        details: dict[str, Any] = json.loads(key.open(row.payload, place))
+    except (InvalidTag, TypeError, OverflowError):  # SQLite lets an editor put any type in any column.
+        return None
+    return details

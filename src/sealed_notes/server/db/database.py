@@ -3,7 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 from sqlalchemy import Connection, exc, func, select
 
@@ -18,6 +20,7 @@ class Lock(IntEnum):
     SCHEMA = 0x534E_0001
     ACCOUNTS = 0x534E_0002
     AUDIT = 0x534E_0003
+    AUDIT_STATE = 0x534E_0004
 
 
 def lock(conn: Connection, name: Lock) -> None:
@@ -26,9 +29,18 @@ def lock(conn: Connection, name: Lock) -> None:
         conn.execute(select(func.pg_advisory_xact_lock(name.value)))
 
 
-def before_commit(conn: Connection, step: Callable[[], None]) -> None:
-    """Runs `step` as the last work of this write transaction, unless that fails first."""
-    conn.get_execution_options()["last_steps"].append(step)
+@dataclass
+class Ending:
+    """What is still to do in a write transaction. None of it happens if that fails first."""
+
+    before_commit: list[Callable[[], None]] = field(default_factory=list)
+    after_commit: list[Callable[[], None]] = field(default_factory=list)
+    audit_entries: list[Any] = field(default_factory=list)
+
+
+def ending(conn: Connection) -> Ending:
+    end: Ending = conn.get_execution_options()["ending"]
+    return end
 
 
 class Database(ABC):
@@ -44,11 +56,13 @@ class Database(ABC):
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Commits durably, or rolls back on an exception. Lock what you check before you change it."""
-        last_steps: list[Callable[[], None]] = []
+        end = Ending()
         with self._translated(), self._write() as conn:
-            yield conn.execution_options(last_steps=last_steps)
-            for step in last_steps:
+            yield conn.execution_options(ending=end)
+            for step in end.before_commit:
                 step()
+        for step in end.after_commit:
+            step()
 
     @contextmanager
     def _translated(self) -> Iterator[None]:

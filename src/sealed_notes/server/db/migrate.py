@@ -12,8 +12,8 @@ from sealed_notes.server.errors import SetupError
 _FOLDER = Path(__file__).with_name("migrations")
 
 
-def migrate(conn: Connection) -> None:
-    """Runs inside the caller's write transaction, which must hold the schema lock."""
+def migrate(conn: Connection) -> list[str]:
+    """Runs in the caller's write transaction, under the schema lock. Returns the revisions applied."""
     scripts = ScriptDirectory(_FOLDER, version_locations=[_FOLDER])
     context = MigrationContext.configure(conn)
     current = context.get_current_revision()
@@ -22,7 +22,9 @@ def migrate(conn: Connection) -> None:
             f"The database has schema {current}, which a newer release of Sealed Notes wrote. "
             "Nothing was changed. Run that release, or restore a backup."
         )
-    for script in reversed(list(scripts.iterate_revisions("head", current))):
+    pending = list(scripts.iterate_revisions("head", current))[::-1]
+    for script in pending:
         with Operations.context(context):
             script.module.upgrade()
         context.stamp(scripts, script.revision)
+    return [script.revision for script in pending]

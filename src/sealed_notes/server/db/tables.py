@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     false,
+    true,
 )
 
 metadata = MetaData(
@@ -57,6 +58,8 @@ users = Table(
     Column("recovery_hash", LargeBinary, nullable=False),
     Column("recovery_envelope", LargeBinary, nullable=False),
     Column("mfa_required", Boolean, nullable=False, server_default=false()),
+    Column("active", Boolean, nullable=False, server_default=true()),
+    Column("last_sign_in_at", BigInteger),
     sqlite_autoincrement=True,  # A deleted user's id never comes to mean someone else.
 )
 

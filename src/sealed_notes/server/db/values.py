@@ -10,6 +10,8 @@ from sealed_notes.server.db.tables import server_values
 class Name(StrEnum):
     DECOY_SECRET = "decoy_secret"  # noqa: S105
     AUDIT_KEY_CHECK = "audit_key_check"  # Tells the right audit key from any other.
+    AUDIT_STATE = "audit_state"  # How far the log has been verified.
+    POLICY = "policy"
     ADDRESS = "address"  # What the server last printed, for commands that print links.
 
 

@@ -38,7 +38,7 @@ def add_handlers(app: FastAPI) -> None:
     @app.exception_handler(Refusal)
     async def refused(_request: Request, refusal: Refusal) -> Response:
         if refusal.status >= 500 and refusal.__cause__:
-            log.error("%s: %s", refusal.code, _summary(refusal.__cause__))
+            log.error("%s: %s", refusal.code, summary(refusal.__cause__))
         return problem_response(refusal)
 
     @app.exception_handler(RequestValidationError)
@@ -79,12 +79,12 @@ class CatchFaults:
         except ClientDisconnect:
             refusal: Refusal = InvalidRequest("The request's body was cut off.")
         except Exception as error:
-            log.error("%s\n%s", _summary(error), "".join(traceback.format_tb(error.__traceback__)))
+            log.error("%s\n%s", summary(error), "".join(traceback.format_tb(error.__traceback__)))
             refusal = InternalError()
         return None if started else await problem_response(refusal)(scope, receive, send)
 
 
-def _summary(error: BaseException) -> str:
+def summary(error: BaseException) -> str:
     """The first line only: on later ones, PostgreSQL quotes the row that it refused."""
     first_line = str(error).partition("\n")[0]
     return f"{type(error).__name__}: {first_line}"

@@ -5,11 +5,18 @@ from collections.abc import Mapping
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.items import FLAG_BITS, Kind, Move, SetFlag
+from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.settings import Settings
 from sealed_notes.server.vault import errors, queries
 from sealed_notes.server.vault.queries import Stored, Vault
 from sealed_notes.server.vault.tree import Tree
+
+_FLAG_EVENTS = {
+    "pinned": (Event.NOTE_UNPIN, Event.NOTE_PIN),
+    "starred": (Event.NOTE_UNSTAR, Event.NOTE_STAR),
+    "archived": (Event.NOTE_UNARCHIVE, Event.NOTE_ARCHIVE),
+}
 
 
 def move(ctx: Context, owner_id: int, form: Move) -> None:
@@ -33,6 +40,11 @@ def set_flag(ctx: Context, owner_id: int, form: SetFlag) -> None:
         notes = _require(conn, owner_id, form.ids, "note")
         flipped = {note.id: note.flags ^ bit for note in notes if bool(note.flags & bit) != form.value}
         _set(ctx, conn, owner_id, vault, "flags", flipped)
+        event = _FLAG_EVENTS[form.flag][form.value]
+        for note_id in flipped:
+            ctx.audit.record(
+                conn, event, actor=owner_id, note=note_id, details={"flag": form.flag, "value": form.value}
+            )
 
 
 def _require(conn: Connection, owner_id: int, ids: list[str], *kinds: Kind) -> list[Stored]:

@@ -13,6 +13,7 @@ from sealed_notes.server.errors import InvalidRequest
 from sealed_notes.server.settings import Settings
 from sealed_notes.server.vault import errors, queries
 from sealed_notes.server.vault.queries import Stored
+from sealed_notes.server.vault.quota import check_quota
 from sealed_notes.server.vault.tree import Tree
 
 # A tombstone can be larger than the note that it replaces, and a full account must still be able to delete.
@@ -127,8 +128,8 @@ class _Transaction:
         """Only growth is refused, so an account that is over a limit can work its way back."""
         if self.vault.item_count > max(count_before, self.settings.max_items):
             raise errors.TooManyItems(self.settings)
-        if self.added_bytes > 0 and 0 < self.settings.quota_bytes < self.vault.bytes_used:
-            raise errors.QuotaExceeded(self.settings)
+        if self.added_bytes > 0:
+            check_quota(self.conn, self.settings, self.vault)
 
     def _store(self) -> None:
         if not self.inserts and not self.updates:

@@ -1,0 +1,40 @@
+"""What the operator's commands share. They import the server late, so that other commands start quickly."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+from sealed_notes.server.errors import Refusal, SetupError
+
+if TYPE_CHECKING:
+    from sealed_notes.server.context import Context
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    try:
+        yield
+    except (SetupError, Refusal) as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(1) from error
+
+
+@contextmanager
+def server_context() -> Iterator["Context"]:
+    """Opens the installation that the environment names. It never creates a SQLite database."""
+    from sealed_notes.protocol.clock import system_clock
+    from sealed_notes.server.context import open_context
+    from sealed_notes.server.settings import load_settings
+
+    with reported():
+        settings = load_settings()
+        if settings.postgres_url() is None and not settings.sqlite_path.exists():
+            raise SetupError(
+                f"There is no database at {settings.sqlite_path}. "
+                "Run 'notes serve' first, or set NOTES_HOME as it is set for the server."
+            )
+        ctx = open_context(settings, system_clock)
+        with closing(ctx.db):
+            yield ctx

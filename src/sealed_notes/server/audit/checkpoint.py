@@ -1,0 +1,66 @@
+"""The newest row that this machine has seen, kept outside the database so that a cut-off tail shows."""
+
+import hmac
+import json
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from filelock import FileLock
+
+from sealed_notes.server import private_files
+from sealed_notes.server.audit.chain import Link
+from sealed_notes.server.audit.key import AuditKey
+from sealed_notes.server.db.database import WAIT_SECONDS
+
+_FORMAT = 1
+
+
+class ForgedCheckpoint(Exception):
+    pass
+
+
+class Checkpoint:
+    """It is written after the commit. A crash in between leaves it behind the log, which is no alarm."""
+
+    def __init__(self, path: Path, key: AuditKey) -> None:
+        self.path = path
+        self._key = key
+        self._threads = threading.Lock()
+        self._processes = FileLock(f"{path}.lock", mode=0o600, thread_local=False)
+
+    def read(self) -> Link | None:
+        try:
+            stored = json.loads(self.path.read_bytes())
+            link = Link(stored["position"], bytes.fromhex(stored["hash"]))
+            genuine = hmac.compare_digest(self._mac(link), stored["mac"])
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, TypeError, OverflowError) as error:
+            raise ForgedCheckpoint from error
+        if not genuine:
+            raise ForgedCheckpoint
+        return link
+
+    def advance(self, head: Link, still_holds: Callable[[Link], bool]) -> None:
+        """A checkpoint that the log contradicts stays as it is: it is the evidence."""
+        private_files.make_folder(self.path.parent)
+        with self._threads, self._processes.acquire(timeout=WAIT_SECONDS, poll_interval=0.002):
+            try:
+                old = self.read()
+            except ForgedCheckpoint:
+                return
+            if old is None or (old.position < head.position and still_holds(old)):
+                self.write(head)
+
+    def write(self, link: Link) -> None:
+        stored = {
+            "format": _FORMAT,
+            "position": link.position,
+            "hash": link.hash.hex(),
+            "mac": self._mac(link),
+        }
+        private_files.write(self.path, json.dumps(stored).encode())
+
+    def _mac(self, link: Link) -> str:
+        return self._key.mac("checkpoint", _FORMAT, *link).hex()

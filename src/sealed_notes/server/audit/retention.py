@@ -1,0 +1,51 @@
+"""Removes the oldest events once their time is up."""
+
+from itertools import islice, takewhile
+
+from sealed_notes.protocol.clock import DAY
+from sealed_notes.server import policy
+from sealed_notes.server.audit import queries, watch
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.audit.verification import Broken, beginning, follow
+from sealed_notes.server.context import Context
+from sealed_notes.server.db.database import Lock, lock
+from sealed_notes.server.db.tables import logs
+
+_ROWS_AT_ONCE = 5000  # Bounds how long other writers wait.
+
+
+def sweep(ctx: Context) -> None:
+    try:
+        while _sweep_some(ctx):
+            pass
+    except Broken as broken:
+        watch.report(ctx, broken)
+
+
+def _sweep_some(ctx: Context) -> bool:
+    """Returns whether there may be more."""
+    now = ctx.clock()
+    with ctx.db.write() as conn:
+        lock(conn, Lock.AUDIT_STATE)
+        start, head = beginning(conn, ctx.audit.key), queries.head(conn)
+        # Each event is kept for the longer of the retention of its own time and today's.
+        written_by = now - policy.current(conn, ctx.settings).audit_retention_days * DAY
+        rows = islice(queries.rows_after(conn, start.position), _ROWS_AT_ONCE)
+        # The head stays, because the next event has to follow it.
+        expired = takewhile(
+            lambda row: (
+                row.retain_until <= now and row.created_at <= written_by and row.position < head.position
+            ),
+            rows,
+        )
+        # They are checked first: a sweep must not tidy away the traces of tampering.
+        end = follow(ctx.audit.key, start, expired)
+        if end == start:
+            return False
+        removed = conn.execute(logs.delete().where(logs.c.position <= end.position)).rowcount
+        ctx.audit.record(
+            conn,
+            Event.SEGMENT_ROLLED,
+            details={"through": end.position, "link": end.hash.hex(), "rows": removed},
+        )
+    return end.position - start.position == _ROWS_AT_ONCE

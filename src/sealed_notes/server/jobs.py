@@ -1,0 +1,56 @@
+"""Background work. Every server process runs every job, so each must be safe to run twice at once."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from sealed_notes.protocol.clock import HOUR, MINUTE, SECOND
+from sealed_notes.server.audit import retention, watch
+from sealed_notes.server.context import Context
+from sealed_notes.server.http.problems import summary
+
+log = logging.getLogger(__name__)
+
+_STOP_SECONDS = 10
+
+
+class Job(NamedTuple):
+    name: str
+    run: Callable[[Context], object]
+    every: int
+    """Milliseconds between runs. The first is at the start."""
+
+
+JOBS = (
+    Job("verify-audit-log", watch.check_recent, 10 * MINUTE),
+    Job("sweep-audit-log", retention.sweep, HOUR),
+)
+
+
+@contextmanager
+def running(ctx: Context, jobs: Sequence[Job]) -> Iterator[None]:
+    """Each job has a thread of its own, so that a slow one delays no other."""
+    stopping = threading.Event()
+    threads = [
+        threading.Thread(target=_repeat, args=(ctx, job, stopping), name=job.name, daemon=True)
+        for job in jobs
+    ]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        for thread in threads:
+            thread.join(_STOP_SECONDS)
+
+
+def _repeat(ctx: Context, job: Job, stopping: threading.Event) -> None:
+    while not stopping.is_set():
+        try:
+            job.run(ctx)
+        except Exception as error:
+            log.error("The job %s failed, and will run again. %s", job.name, summary(error))
+        stopping.wait(job.every / SECOND)
