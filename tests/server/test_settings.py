@@ -53,6 +53,12 @@ def test_documented_table_lists_every_setting_with_its_default(monkeypatch):
         ("NOTES_HIBP_URL", "https://range.example/?prefix="),
         ("NOTES_HIBP_URL", "https://range.example;sandbox/"),
         ("NOTES_HIBP_URL", "https://*.example/"),
+        ("NOTES_ALERT_WEBHOOK_URL", "hooks.example/hunter2"),
+        ("NOTES_ALERT_WEBHOOK_URL", "ftp://hooks.example/hunter2"),
+        ("NOTES_ALERT_WEBHOOK_URL_FILE", "/no/such/file"),
+        ("NOTES_ALERT_WEBHOOK_SECRET", "whsec_hunter2="),
+        ("NOTES_ALERT_WEBHOOK_SECRET", "hunter2 is not base64, however long it is"),
+        ("NOTES_ALERT_WEBHOOK_FORMAT", "pigeon"),
     ],
 )
 def test_bad_value_is_named_but_not_shown(monkeypatch, name, value):

@@ -24,6 +24,7 @@ from sqlalchemy.exc import ArgumentError
 from sealed_notes.protocol.accounts import PUBLIC_RANGE_URL
 from sealed_notes.protocol.admin import SHORT_RETENTION_DAYS, RegistrationMode, RetentionDays
 from sealed_notes.protocol.limits import MIB, Limits
+from sealed_notes.server.alerts.webhook import WebhookFormat, parse_address, parse_signing_key
 from sealed_notes.server.errors import SetupError
 from sealed_notes.server.rate_limits.rates import Rate, parse_rates
 
@@ -74,6 +75,8 @@ class Settings(BaseSettings):
     rate_recovery: Rates = parse_rates("10/minute, 30/hour")
     rate_mfa: Rates = parse_rates("20/minute, 200/hour")
     rate_flags: Rates = parse_rates("600/minute, 10000/hour")
+    rate_csp_report: Rates = parse_rates("10/minute, 50/day")
+    rate_csp_total: Rates = parse_rates("60/hour, 200/day")
     # Each request that hashes or waits holds one of 40 threads. These ceilings leave 16 for all others.
     hash_concurrency: Annotated[int, Field(ge=1, le=8)] = 2
     hash_queue: Annotated[int, Field(ge=0, le=16)] = 16
@@ -84,13 +87,43 @@ class Settings(BaseSettings):
     audit_key_file: Path | None = None
     audit_retention_days: RetentionDays = 365
     audit_short_retention_acknowledged: bool = False
+    alert_webhook_url: SecretStr | None = None
+    alert_webhook_url_file: Path | None = None
+    alert_webhook_secret: SecretStr | None = None
+    alert_webhook_secret_file: Path | None = None
+    alert_webhook_format: WebhookFormat = "standard"
     environment: Literal["production", "development"] = "production"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
-    @field_validator("registration", "environment", "log_level", "webauthn_rp_id", mode="before")
+    @field_validator(
+        "registration", "environment", "log_level", "webauthn_rp_id", "alert_webhook_format", mode="before"
+    )
     @classmethod
     def _ignore_case(cls, value: object) -> object:
         return value.strip().lower() if isinstance(value, str) else value
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_webhook_files(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Read once, so that the rest of the server has one field to look at."""
+        for field in ("alert_webhook_url", "alert_webhook_secret"):
+            if path := values.get(f"{field}_file"):
+                if values.get(field):
+                    raise ValueError(f"Set {variable(field)} or {variable(f'{field}_file')}, not both")
+                values = {**values, field: _read_secret(Path(path), variable(f"{field}_file"))}
+        return values
+
+    @field_validator("alert_webhook_url")
+    @classmethod
+    def _as_webhook_address(cls, value: SecretStr | None) -> SecretStr | None:
+        return None if value is None else SecretStr(parse_address(value.get_secret_value()))
+
+    @field_validator("alert_webhook_secret")
+    @classmethod
+    def _as_signing_secret(cls, value: SecretStr | None) -> SecretStr | None:
+        if value is not None:
+            parse_signing_key(value.get_secret_value())
+        return value
 
     @field_validator("trusted_proxies", mode="before")
     @classmethod
@@ -189,15 +222,18 @@ class Settings(BaseSettings):
         if not self.database_url_file:
             return None
         name = variable("database_url_file")
-        try:
-            text = self.database_url_file.read_text(encoding="utf-8-sig", errors="replace")
-        except OSError as error:
-            raise ValueError(f"{name} names a file that cannot be read: {error.strerror}") from None
-        return _parse_postgres_url(text, name)
+        return _parse_postgres_url(_read_secret(self.database_url_file, name), name)
 
     def cite(self, field: str) -> str:
         """A limit's name and value, for the message that refuses a request."""
         return f"{variable(field)} is {getattr(self, field)}"
+
+
+def _read_secret(path: Path, name: str) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise ValueError(f"{name} names a file that cannot be read: {error.strerror}") from None
 
 
 def _parse_postgres_url(text: str, name: str) -> URL:

@@ -1,0 +1,1 @@
+"""Critical events, sent to the operator's webhook."""
