@@ -3,11 +3,14 @@ import type {
   Kdf,
   Login,
   LoginResult,
+  PasswordCredential,
+  RecoveryCredential,
   RecoveryMaterial,
   RecoveryReset,
   Registration,
   ServerConfig,
   Session,
+  SignedInDevice,
 } from "./schema";
 
 export const getConfig = (http: Http) => http.json<ServerConfig>("/api/config");
@@ -21,3 +24,11 @@ export const getRecoveryMaterial = (http: Http, username: string) =>
   http.json<RecoveryMaterial>(`/api/auth/recovery/material?${new URLSearchParams({ username })}`);
 export const resetByRecovery = (http: Http, body: RecoveryReset) =>
   http.post<Session>("/api/auth/recovery/reset", body);
+export const setPassword = (http: Http, json: PasswordCredential) =>
+  http.json<Session>("/api/auth/password", { method: "POST", json, replacesLogin: true });
+export const setRecoveryCode = (http: Http, body: RecoveryCredential) =>
+  http.post("/api/auth/recovery/code", body);
+export const getLogins = (http: Http) => http.json<SignedInDevice[]>("/api/auth/logins");
+export const endLogin = (http: Http, id: string) =>
+  http.json<void>(`/api/auth/logins/${encodeURIComponent(id)}`, { method: "DELETE" });
+export const deleteAccount = (http: Http) => http.json<void>("/api/auth/account", { method: "DELETE" });

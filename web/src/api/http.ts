@@ -4,6 +4,8 @@ import { ApiError, refusedWith, Unreachable } from "./errors";
 export interface Transport {
   fetch(path: string, init: RequestInit): Promise<Response>;
   csrfToken(): string | null;
+  /** Hears of each refusal. If it removes the cause and answers true, the request is sent once more. */
+  remedy?(refusal: ApiError): Promise<boolean>;
 }
 
 export interface Call {
@@ -11,6 +13,8 @@ export interface Call {
   json?: unknown;
   bytes?: { type: string; data: Uint8Array<ArrayBuffer> };
   keepalive?: boolean;
+  /** The reply brings a new login. Requests that meet the end of the old one, in any tab, wait for it. */
+  replacesLogin?: boolean;
 }
 
 /** A reply that never comes must not stall saving for ever; a large upload on a slow line needs longer. */
@@ -42,21 +46,13 @@ export class Http {
     private readonly accountId?: string,
   ) {}
 
-  /** Renews an expired access token on the way. */
   async bytes(path: string, call: Call = {}): Promise<Uint8Array<ArrayBuffer>> {
-    const orExpired = (error: unknown) => {
-      if (refusedWith(error, "not_signed_in") && this.transport.csrfToken()) return null;
-      throw error;
-    };
-    const reply = await this.send(path, call).catch(orExpired);
-    if (reply) return reply;
-    // A refresh token that is sent twice ends the login, so tabs take turns, and first see if another has renewed it.
-    return navigator.locks.request("sealed-notes/refresh", async () => {
-      const renewed = await this.send(path, call).catch(orExpired);
-      if (renewed) return renewed;
-      await this.send("/api/auth/refresh", { method: "POST", keepalive: true });
-      return this.send(path, call);
-    });
+    try {
+      return await this.sendRenewing(path, call);
+    } catch (error) {
+      if (!(error instanceof ApiError && (await this.transport.remedy?.(error)))) throw error;
+      return this.sendRenewing(path, call);
+    }
   }
 
   async json<T>(path: string, call: Call = {}): Promise<T> {
@@ -66,6 +62,23 @@ export class Http {
 
   post<T = void>(path: string, json?: unknown): Promise<T> {
     return this.json(path, { method: "POST", json });
+  }
+
+  /** Renews an expired access token on the way. */
+  private async sendRenewing(path: string, call: Call): Promise<Uint8Array<ArrayBuffer>> {
+    const orExpired = (error: unknown) => {
+      if (refusedWith(error, "not_signed_in") && this.transport.csrfToken()) return null;
+      throw error;
+    };
+    const reply = call.replacesLogin ? null : await this.send(path, call).catch(orExpired);
+    if (reply) return reply;
+    // A refresh token that is sent twice ends the login, so tabs take turns, and first see if another has renewed it.
+    return navigator.locks.request("sealed-notes/refresh", async () => {
+      const renewed = await this.send(path, call).catch(orExpired);
+      if (renewed) return renewed;
+      await this.send("/api/auth/refresh", { method: "POST", keepalive: true });
+      return this.send(path, call);
+    });
   }
 
   private async send(

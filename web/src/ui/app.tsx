@@ -3,8 +3,10 @@ import { rememberedProfile } from "../vault/remembered";
 import { obstacle } from "./auth/environment";
 import { Login, Unlock } from "./auth/login";
 import { loginAddress, nextAddress } from "./auth/next";
+import { ProofDialog } from "./auth/proof-dialog";
+import { BackgroundRotation } from "./auth/rotation-progress";
 import { SignOutWarning } from "./auth/sign-out-warning";
-import { config, type Opened, opened, starting } from "./auth/state";
+import { config, type Opened, opened, starting, takeover } from "./auth/state";
 import { AuthCard } from "./kit/auth-card";
 import { Notice } from "./kit/notice";
 import { Toasts } from "./kit/toast";
@@ -13,6 +15,7 @@ import { navigate, path } from "./router";
 
 const Register = lazy(async () => (await import("./auth/register")).Register);
 const Reset = lazy(async () => (await import("./auth/reset")).Reset);
+const MustEnrol = lazy(async () => (await import("./auth/must-enrol")).MustEnrol);
 const Workspace = lazy(async () => (await import("./workspace/workspace")).Workspace);
 const Settings = lazy(async () => (await import("./settings/settings")).Settings);
 const Import = lazy(async () => (await import("./transfer/import-page")).ImportPage);
@@ -38,6 +41,8 @@ function Closed() {
 }
 
 function Open(props: Opened) {
+  if (takeover.value) return takeover.value;
+  if (props.account.profile.must_enrol) return <MustEnrol {...props} />;
   switch (path.value.split("/")[1]) {
     case "":
       return <Workspace {...props} />;
@@ -68,6 +73,8 @@ export function App() {
     <>
       <Screen />
       <SignOutWarning />
+      <ProofDialog />
+      <BackgroundRotation />
       <Toasts />
     </>
   );

@@ -1,3 +1,5 @@
+import { type Signal, signal } from "@preact/signals";
+import { getSession } from "../api/accounts";
 import { Http, type Transport } from "../api/http";
 import type { Session } from "../api/schema";
 import { loginEnvelopeKey, type MasterKey } from "../crypto/master-key";
@@ -6,19 +8,27 @@ import { keepTabKey, type Profile, rememberProfile } from "./remembered";
 /** An unlocked account. */
 export class Account {
   readonly http: Http;
+  readonly #profile: Signal<Profile>;
+  #closed = false;
 
   constructor(
     transport: Transport,
     readonly master: MasterKey,
-    public profile: Profile,
+    profile: Profile,
   ) {
     this.http = new Http(transport, master.accountId);
+    this.#profile = signal(profile);
   }
 
   static async start(transport: Transport, master: MasterKey, session: Session): Promise<Account> {
     const account = new Account(transport, master, session);
     await account.renew(session);
     return account;
+  }
+
+  /** Reading it in a component subscribes to changes. */
+  get profile(): Profile {
+    return this.#profile.value;
   }
 
   get username(): string {
@@ -31,8 +41,22 @@ export class Account {
 
   /** Takes over what the server says of this login now. */
   async renew({ login_secret, ...profile }: Session): Promise<void> {
-    this.profile = profile;
+    const envelope = await this.master.envelope(await loginEnvelopeKey(login_secret));
+    // A reply that comes after locking must not leave a key behind, with which a reload would unlock.
+    if (this.#closed) return;
+    this.#profile.value = profile;
     rememberProfile(profile);
-    keepTabKey(await this.master.envelope(await loginEnvelopeKey(login_secret)));
+    keepTabKey(envelope);
+  }
+
+  /** Asks the server again. If that fails, what is known stays. */
+  async refresh(): Promise<void> {
+    const session = await getSession(this.http).catch(() => null);
+    if (session) await this.renew(session);
+  }
+
+  close(): void {
+    this.#closed = true;
+    keepTabKey(null);
   }
 }

@@ -1,7 +1,9 @@
 /** The ways into an existing account: protocol 4.2. */
-import { getSession, login, prelogin } from "../api/accounts";
+import { getSession, login, prelogin, prove } from "../api/accounts";
 import { refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
+import type { SecondFactor } from "../api/mfa";
+import type { Session } from "../api/schema";
 import { DecryptionFailed } from "../crypto/errors";
 import { loginEnvelopeKey, MasterKey } from "../crypto/master-key";
 import { derivePasswordKeys } from "../crypto/password";
@@ -16,23 +18,39 @@ export class WrongPassword extends Error {
   }
 }
 
-export async function signIn(http: Http, username: string, password: string): Promise<Account> {
+/** Passes the second step in one of these ways. The wrap key waits in memory until it settles. */
+export type PassSecondStep = (ways: SecondFactor[]) => Promise<Session>;
+
+const noSecondStep: PassSecondStep = () => Promise.reject(new Error("This account needs a second factor."));
+
+export async function signIn(
+  http: Http,
+  username: string,
+  password: string,
+  secondStep = noSecondStep,
+): Promise<Account> {
   const keys = await derivePasswordKeys(password, await prelogin(http, username));
-  const { session } = await login(http, { username, auth_key: keys.authKey });
-  if (!session) throw new Error("This account needs a second factor.");
+  const result = await login(http, { username, auth_key: keys.authKey });
+  const session = result.session ?? (await secondStep(result.second_factors ?? []));
   const master = await MasterKey.open(session.account_id, keys.wrapKey, session.envelope);
   return Account.start(http.transport, master, session);
 }
 
 /** Opens a locked account. With no network it uses what the device remembers; after the login has ended it signs in. */
-export async function unlock(http: Http, remembered: Profile, password: string): Promise<Account> {
+export async function unlock(
+  http: Http,
+  remembered: Profile,
+  password: string,
+  secondStep = noSecondStep,
+): Promise<Account> {
   const session = await getSession(http).catch((error) => {
-    if (error instanceof Unreachable) return "offline" as const;
+    // A refresh that must wait is no reason to keep someone from their notes.
+    if (error instanceof Unreachable || refusedWith(error, "rate_limited")) return "offline" as const;
     if (refusedWith(error, "not_signed_in")) return null;
     throw error;
   });
   if (!session || (session !== "offline" && session.account_id !== remembered.account_id)) {
-    return signIn(http, remembered.username, password);
+    return signIn(http, remembered.username, password, secondStep);
   }
   const profile = session === "offline" ? remembered : session;
   const { wrapKey } = await derivePasswordKeys(password, profile.kdf);
@@ -40,7 +58,7 @@ export async function unlock(http: Http, remembered: Profile, password: string):
     throw error instanceof DecryptionFailed ? new WrongPassword() : error;
   });
   return session === "offline"
-    ? new Account(http.transport, master, profile)
+    ? new Account(http.transport, master, { ...profile, rotation_due: false })
     : Account.start(http.transport, master, session);
 }
 
@@ -53,4 +71,10 @@ export async function resume(http: Http, envelope: string): Promise<Account> {
     envelope,
   );
   return Account.start(http.transport, master, session);
+}
+
+/** Opens the sensitive routes for a while. The salt is fetched, since another device may have rotated it. */
+export async function provePassword({ http }: Account, password: string): Promise<void> {
+  const { kdf } = await getSession(http);
+  await prove(http, (await derivePasswordKeys(password, kdf)).authKey);
 }

@@ -2,12 +2,14 @@
 import { logout } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
-import { keepTabKey, rememberProfile, tabKey } from "../../vault/remembered";
+import { rememberProfile, tabKey } from "../../vault/remembered";
 import { clearToasts } from "../kit/toast";
 import { navigate } from "../router";
 import { markActive, watchIdle } from "./idle";
 import { loginAddress } from "./next";
-import { CSRF_COOKIE, closedBecause, type Opened, opened, unsentAtSignOut } from "./state";
+import { proofRequest } from "./proof";
+import { rotateIfDue, rotating } from "./rotation";
+import { CSRF_COOKIE, closedBecause, type Opened, opened, takeover, unsentAtSignOut } from "./state";
 import { tellTabs } from "./tabs";
 
 export const loadVault = () => import("./open-vault");
@@ -15,7 +17,8 @@ export const loadVault = () => import("./open-vault");
 let whileOpen = new AbortController();
 let closing: Promise<unknown> = Promise.resolve();
 
-export async function open(account: Account): Promise<void> {
+/** With the password that was just typed, a rotation that is due starts in the background. */
+export async function open(account: Account, password?: string): Promise<void> {
   await closing;
   await close(null);
   const { openVault } = await loadVault();
@@ -29,15 +32,20 @@ export async function open(account: Account): Promise<void> {
   whileOpen.signal.addEventListener("abort", stop);
   const envelope = tabKey();
   if (envelope) tellTabs({ type: "key", envelope });
+  if (password === undefined) return;
+  tellTabs({ type: "renewed" });
+  void rotateIfDue({ account, vault }, password);
 }
 
 /** Drops the keys and the plaintext. Unsent changes stay on the device, encrypted. */
 export async function close(reason: string | null): Promise<void> {
   const current = opened.peek();
   if (!current) return;
-  keepTabKey(null);
+  current.account.close();
   whileOpen.abort();
   clearToasts();
+  proofRequest.peek()?.settle(null);
+  takeover.value = rotating.value = null;
   unsentAtSignOut.value = 0;
   closedBecause.value = reason;
   opened.value = null;

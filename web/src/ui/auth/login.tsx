@@ -3,48 +3,63 @@ import { useEffect, useState } from "preact/hooks";
 import { prepareStretch } from "../../crypto/stretch";
 import type { Account } from "../../vault/account";
 import { type Profile, rememberedProfile } from "../../vault/remembered";
-import { signIn, unlock } from "../../vault/sign-in";
+import { type PassSecondStep, signIn, unlock } from "../../vault/sign-in";
 import { AuthCard } from "../kit/auth-card";
 import { Button } from "../kit/button";
-import { Field } from "../kit/field";
 import { Notice } from "../kit/notice";
+import { lazy } from "../lazy";
 import { Link } from "../router";
 import { useAction } from "../use-action";
 import { loadVault, open } from "./actions";
+import { PasswordField } from "./password-field";
+import type { SecondStepProps } from "./second-step";
 import { closedBecause, config, http } from "./state";
 import { HiddenUsername, UsernameField } from "./username-field";
 
-interface PasswordFormProps {
+const SecondStep = lazy(async () => (await import("./second-step")).SecondStep);
+
+interface PasswordCardProps {
+  title: string;
+  description: string;
+  footer: ComponentChildren;
   button: string;
-  enter(password: string): Promise<Account>;
+  enter(password: string, secondStep: PassSecondStep): Promise<Account>;
   children: ComponentChildren;
 }
 
-function PasswordForm({ button, enter, children }: PasswordFormProps) {
+function PasswordCard({ button, enter, children, ...card }: PasswordCardProps) {
   const [password, setPassword] = useState("");
-  const action = useAction(async () => open(await enter(password)));
+  const [step, setStep] = useState<SecondStepProps | null>(null);
+  const secondStep: PassSecondStep = (ways) =>
+    new Promise((onPassed, onFailed) => {
+      setPassword("");
+      setStep({ ways, onPassed, onFailed });
+    });
+  const action = useAction(async () => {
+    try {
+      await open(await enter(password, secondStep), password);
+    } catch (error) {
+      setStep(null);
+      throw error;
+    }
+  });
   useEffect(() => {
     prepareStretch();
     loadVault().catch(() => {}); // Only an early start: opening reports a failure.
   }, []);
+  if (step) return <SecondStep {...step} />;
   return (
-    <form class="stack" method="post" onSubmit={action.submit}>
-      {closedBecause.value && !action.error && <Notice>{closedBecause.value}</Notice>}
-      {children}
-      <Field
-        label="Password"
-        type="password"
-        name="password"
-        autocomplete="current-password"
-        required
-        value={password}
-        onValue={setPassword}
-      />
-      {action.error && <Notice tone="error">{action.error}</Notice>}
-      <Button type="submit" variant="primary" busy={action.busy}>
-        {button}
-      </Button>
-    </form>
+    <AuthCard {...card}>
+      <form class="stack" method="post" onSubmit={action.submit}>
+        {closedBecause.value && !action.error && <Notice>{closedBecause.value}</Notice>}
+        {children}
+        <PasswordField value={password} onValue={setPassword} />
+        {action.error && <Notice tone="error">{action.error}</Notice>}
+        <Button type="submit" variant="primary" busy={action.busy}>
+          {button}
+        </Button>
+      </form>
+    </AuthCard>
   );
 }
 
@@ -53,11 +68,11 @@ const forgot = <Link href="/reset">Use your recovery code</Link>;
 export function Login() {
   const [username, setUsername] = useState(rememberedProfile()?.username ?? "");
   const mayRegister = config.value && !["invite", "closed"].includes(config.value.registration);
-  function enter(password: string) {
+  function enter(password: string, secondStep: PassSecondStep) {
     const profile = rememberedProfile();
     return profile?.username === username.trim()
-      ? unlock(http, profile, password)
-      : signIn(http, username.trim(), password);
+      ? unlock(http, profile, password, secondStep)
+      : signIn(http, username.trim(), password, secondStep);
   }
   const footer = (
     <>
@@ -70,15 +85,15 @@ export function Login() {
     </>
   );
   return (
-    <AuthCard
+    <PasswordCard
       title="Welcome back"
       description="Your notes are opened on this device, never on the server."
       footer={footer}
+      button="Sign in"
+      enter={enter}
     >
-      <PasswordForm button="Sign in" enter={enter}>
-        <UsernameField value={username} onValue={setUsername} />
-      </PasswordForm>
-    </AuthCard>
+      <UsernameField value={username} onValue={setUsername} />
+    </PasswordCard>
   );
 }
 
@@ -89,14 +104,14 @@ export function Unlock({ profile }: { profile: Profile }) {
     </p>
   );
   return (
-    <AuthCard
+    <PasswordCard
       title="Your notes are locked"
       description={`Enter the password for ${profile.username}.`}
       footer={footer}
+      button="Unlock"
+      enter={(password, secondStep) => unlock(http, profile, password, secondStep)}
     >
-      <PasswordForm button="Unlock" enter={(password) => unlock(http, profile, password)}>
-        <HiddenUsername username={profile.username} />
-      </PasswordForm>
-    </AuthCard>
+      <HiddenUsername username={profile.username} />
+    </PasswordCard>
   );
 }

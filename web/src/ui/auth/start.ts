@@ -32,6 +32,7 @@ async function resumeWith(envelope: string): Promise<void> {
 function onMessage(message: TabMessage): void {
   const envelope = opened.peek() && tabKey();
   if (message.type === "key") void resumeWith(message.envelope);
+  else if (message.type === "renewed") void opened.peek()?.account.refresh();
   else if (message.type === "want-key" && envelope && !idleTooLong()) tellTabs({ type: "key", envelope });
   else if (message.type === "lock" || message.type === "sign-out") {
     keepTabKey(null);

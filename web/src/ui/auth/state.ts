@@ -1,8 +1,11 @@
 import { signal } from "@preact/signals";
+import type { VNode } from "preact";
+import type { ApiError } from "../../api/errors";
 import { Http } from "../../api/http";
 import type { ServerConfig } from "../../api/schema";
 import type { Account } from "../../vault/account";
 import type { Vault } from "../../vault/vault";
+import { askForProof } from "./proof";
 
 export interface Opened {
   account: Account;
@@ -11,10 +14,18 @@ export interface Opened {
 
 export const CSRF_COOKIE = "notes_csrf";
 
-/** For requests made before any account is open. */
+async function remedy({ code }: ApiError): Promise<boolean> {
+  const account = opened.peek()?.account;
+  if (!account) return false;
+  if (code === "mfa_enrolment_needed" && !account.profile.must_enrol) await account.refresh();
+  return code === "proof_needed" && (await askForProof()) !== null;
+}
+
+/** For requests made before any account is open. An account's own requests share its transport. */
 export const http = new Http({
   fetch: (path, init) => fetch(path, init),
   csrfToken: () => document.cookie.match(`(?:^|; )${CSRF_COOKIE}=([^;]+)`)?.[1] ?? null,
+  remedy,
 });
 
 export const starting = signal(true);
@@ -22,7 +33,13 @@ export const starting = signal(true);
 export const config = signal<ServerConfig | null>(null);
 /** Null while locked or signed out. */
 export const opened = signal<Opened | null>(null);
+/** A screen that stands in for the open page until it is done with, such as a secret that is shown once. */
+export const takeover = signal<VNode | null>(null);
 /** Why the user is looking at the sign-in or unlock screen. */
 export const closedBecause = signal<string | null>(null);
 /** How many unsent changes signing out would discard, while the user is being asked. */
 export const unsentAtSignOut = signal(0);
+
+export function endTakeover(): void {
+  takeover.value = null;
+}

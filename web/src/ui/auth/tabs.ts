@@ -1,6 +1,8 @@
 /** Tabs of one browser lock together, and hand each other the sealed key that a new tab lacks. */
 export type TabMessage =
   | { type: "lock" | "sign-out" | "want-key" }
+  /** The login or its account has changed, so each open tab asks the server and seals its key again. */
+  | { type: "renewed" }
   /** Under the login's secret, as in sessionStorage. */
   | { type: "key"; envelope: string };
 

@@ -1,56 +1,30 @@
-import { Download, Lock, LogOut, Upload } from "lucide-preact";
-import { lock, signOut } from "../auth/actions";
-import { autoLockMinutes } from "../auth/idle";
 import type { Opened } from "../auth/state";
-import { Button } from "../kit/button";
-import { Page, Section } from "../kit/page";
-import { Select } from "../kit/select";
-import { navigate } from "../router";
-import { exportNotes } from "../transfer/export";
+import { Page } from "../kit/page";
+import { path } from "../router";
+import { Devices } from "./devices";
+import { General } from "./general";
+import { Keys } from "./keys";
+import { Password } from "./password";
+import { Recovery } from "./recovery";
+import { SecondFactors } from "./second-factors";
 
-const AUTO_LOCK = [
-  { value: 1, label: "After 1 minute" },
-  { value: 5, label: "After 5 minutes" },
-  { value: 15, label: "After 15 minutes" },
-  { value: 60, label: "After 1 hour" },
-  { value: 480, label: "After 8 hours" },
-  { value: 0, label: "Only when the last tab closes" },
-];
+const TABS = [
+  { href: "/settings", label: "General", sections: [General] },
+  { href: "/settings/security", label: "Security", sections: [SecondFactors, Password, Recovery, Keys] },
+  { href: "/settings/devices", label: "Devices", sections: [Devices] },
+] as const;
 
-export function Settings({ account, vault }: Opened) {
+export function Settings(props: Opened) {
+  const shown = TABS.find(({ href }) => href === path.value) ?? TABS[0];
   return (
-    <Page title="Settings" description={`Signed in as ${account.username}`}>
-      <Section
-        title="This device"
-        description="Locking hides your notes until you enter your password. Signing out also removes them from this device."
-      >
-        <Select
-          label="Lock when idle"
-          value={autoLockMinutes.value}
-          options={AUTO_LOCK}
-          onValue={(minutes) => {
-            autoLockMinutes.value = minutes;
-          }}
-        />
-        <div class="cluster">
-          <Button icon={Lock} onClick={() => void lock()}>
-            Lock now
-          </Button>
-          <Button icon={LogOut} onClick={() => void signOut()}>
-            Sign out
-          </Button>
-        </div>
-      </Section>
-      <Section title="Your notes" description="An export is a zip of Markdown files. It is not encrypted.">
-        <div class="cluster">
-          <Button icon={Upload} onClick={() => navigate("/import")}>
-            Import
-          </Button>
-          <Button icon={Download} onClick={() => void exportNotes(vault, { kind: "all" })}>
-            Export everything
-          </Button>
-        </div>
-      </Section>
+    <Page
+      title="Settings"
+      description={`Signed in as ${props.account.username}`}
+      tabs={TABS.map((tab) => ({ ...tab, current: tab === shown }))}
+    >
+      {shown.sections.map((Content) => (
+        <Content key={Content} {...props} />
+      ))}
     </Page>
   );
 }

@@ -1,0 +1,105 @@
+import { Fingerprint } from "lucide-preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { refusedWith } from "../../api/errors";
+import { getLoginOptions, type SecondFactor, verifyLogin } from "../../api/mfa";
+import type { Session } from "../../api/schema";
+import { AuthCard } from "../kit/auth-card";
+import { Button } from "../kit/button";
+import { Notice } from "../kit/notice";
+import { Link } from "../router";
+import { useAction } from "../use-action";
+import { CodeField } from "./code-field";
+import { signWithPasskey } from "./passkeys";
+import { http } from "./state";
+
+/** The life of the server's ticket. The password's keys wait in memory no longer than they are of use. */
+const TICKET_MS = 5 * 60_000;
+
+/** In the order in which they are offered. */
+const WAYS = {
+  passkey: { offer: "Use a passkey or security key", prompt: "Confirm with your passkey or security key." },
+  totp: {
+    offer: "Use your authenticator app",
+    prompt: "Enter the six digits that your authenticator app shows.",
+  },
+  backup_code: {
+    offer: "Use a backup code",
+    prompt: "Enter one of the backup codes that you saved. Each works once.",
+  },
+};
+
+export interface SecondStepProps {
+  ways: SecondFactor[];
+  onPassed(session: Session): void;
+  /** Goes back to the password, with this reason. */
+  onFailed(reason: Error): void;
+}
+
+function Answer({ way, onPassed, onFailed }: SecondStepProps & { way: SecondFactor }) {
+  const [code, setCode] = useState("");
+  const [passed, setPassed] = useState(false);
+  const input = useRef<HTMLInputElement>(null);
+  const form = useRef<HTMLFormElement>(null);
+  useEffect(() => form.current?.querySelector<HTMLElement>("input, button")?.focus(), []);
+  const action = useAction(async () => {
+    try {
+      const answer =
+        way === "passkey"
+          ? { passkey: await signWithPasskey((await getLoginOptions(http)).options) }
+          : { code };
+      onPassed(await verifyLogin(http, answer));
+      setPassed(true);
+    } catch (error) {
+      if (refusedWith(error, "ticket_expired")) onFailed(error);
+      input.current?.select();
+      throw error;
+    }
+  });
+  return (
+    <form class="stack" method="post" onSubmit={action.submit} ref={form}>
+      {way !== "passkey" && <CodeField kind={way} value={code} onValue={setCode} inputRef={input} />}
+      {action.error && <Notice tone="error">{action.error}</Notice>}
+      <Button
+        type="submit"
+        variant="primary"
+        icon={way === "passkey" ? Fingerprint : undefined}
+        busy={action.busy || passed}
+      >
+        {way === "passkey" ? "Use passkey" : "Verify"}
+      </Button>
+    </form>
+  );
+}
+
+export function SecondStep(props: SecondStepProps) {
+  const ways = (Object.keys(WAYS) as SecondFactor[]).filter((each) => props.ways.includes(each));
+  const [way, setWay] = useState(ways[0] ?? "backup_code");
+  useEffect(() => {
+    const expire = () => props.onFailed(new Error("This sign-in has expired. Enter your password again."));
+    const timer = setTimeout(expire, TICKET_MS);
+    return () => clearTimeout(timer);
+  }, []);
+  const footer = (
+    <p>
+      Lost them all? <Link href="/reset">Use your recovery code</Link>
+    </p>
+  );
+  return (
+    <AuthCard title="One more step" description={WAYS[way].prompt} footer={footer}>
+      <Answer key={way} way={way} {...props} />
+      <div class="stack other-ways">
+        {ways
+          .filter((other) => other !== way)
+          .map((other) => (
+            <Button key={other} variant="quiet" onClick={() => setWay(other)}>
+              {WAYS[other].offer}
+            </Button>
+          ))}
+        {/* A reason without words shows no error. */}
+        <Button variant="quiet" onClick={() => props.onFailed(new Error(""))}>
+          Cancel
+        </Button>
+      </div>
+    </AuthCard>
+  );
+}

@@ -1,0 +1,3 @@
+export const date = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" }).format;
+export const dateAndTime = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" })
+  .format;

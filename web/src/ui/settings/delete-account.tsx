@@ -1,0 +1,86 @@
+import { Download } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { deleteAccount } from "../../api/accounts";
+import { forgetDevice } from "../auth/actions";
+import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
+import { Field } from "../kit/field";
+import { FormDialog } from "../kit/form-dialog";
+import { Notice } from "../kit/notice";
+import { Section } from "../kit/page";
+import { exportNotes } from "../transfer/export";
+import { useAction } from "../use-action";
+
+const folded = (name: string) => name.trim().normalize("NFC").toLowerCase();
+
+function DeleteDialog({ account, vault, onClose }: Opened & { onClose(): void }) {
+  const [typed, setTyped] = useState("");
+  const exporting = useAction(async () => {
+    await vault.sync.now();
+    await exportNotes(vault, { kind: "all" });
+  });
+  async function remove() {
+    if (exporting.busy) throw new Error("Wait until the export has finished.");
+    if (folded(typed) !== folded(account.username)) throw new Error("That is not your username.");
+    // Between two syncs, or one of them would report the end of the login as being signed out.
+    await vault.sync.exclusive(async () => {
+      await deleteAccount(account.http);
+      vault.sync.stop();
+    });
+    await forgetDevice(
+      { account, vault },
+      "Your account was deleted, and your notes were removed from this device.",
+    );
+  }
+  return (
+    <FormDialog
+      danger
+      title="Delete your account?"
+      button="Delete for ever"
+      onSubmit={remove}
+      onClose={onClose}
+    >
+      <p>
+        Every note and folder is deleted from the server and from this device. Your recovery code cannot bring
+        them back.
+      </p>
+      <Notice
+        tone="warning"
+        actions={
+          <Button icon={Download} busy={exporting.busy} onClick={() => exporting.run()}>
+            Export first
+          </Button>
+        }
+      >
+        To keep your notes, download them now.
+      </Notice>
+      <Field
+        label="Type your username to confirm"
+        hint={account.username}
+        autocomplete="off"
+        autocapitalize="off"
+        spellcheck={false}
+        required
+        value={typed}
+        onValue={setTyped}
+      />
+    </FormDialog>
+  );
+}
+
+export function DeleteAccount(props: Opened) {
+  const [asking, setAsking] = useState(false);
+  return (
+    <Section
+      title="Your account"
+      description="Deleting it removes all your notes. That cannot be undone."
+      actions={
+        <Button variant="danger" onClick={() => setAsking(true)}>
+          Delete my account
+        </Button>
+      }
+    >
+      {asking && <DeleteDialog {...props} onClose={() => setAsking(false)} />}
+    </Section>
+  );
+}

@@ -1,0 +1,73 @@
+import { Laptop, Smartphone, Terminal } from "lucide-preact";
+import { endLogin, getLogins } from "../../api/accounts";
+import { refusedWith } from "../../api/errors";
+import type { Http } from "../../api/http";
+import type { SignedInDevice } from "../../api/schema";
+import { signOut } from "../auth/actions";
+import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
+import { Badge } from "../kit/notice";
+import { Row, Rows, Section } from "../kit/page";
+import { toast } from "../kit/toast";
+import { messageOf, useAction } from "../use-action";
+import { useLoaded } from "../use-loaded";
+import { date, dateAndTime } from "./dates";
+import { deviceName } from "./device-name";
+
+const ICONS = { computer: Laptop, phone: Smartphone, program: Terminal };
+
+function Device({ http, device, onEnded }: { http: Http; device: SignedInDevice; onEnded(): Promise<void> }) {
+  const { name, kind } = deviceName(device.user_agent);
+  const end = useAction(async () => {
+    if (device.current) return signOut();
+    try {
+      await endLogin(http, device.id);
+      toast(`${name} was signed out`);
+    } catch (error) {
+      if (!refusedWith(error, "not_found")) return toast(messageOf(error), { tone: "error" });
+    }
+    await onEnded();
+  });
+  const seen = device.current ? "Active now" : `Last seen ${dateAndTime(device.last_seen_at)}`;
+  return (
+    <Row
+      icon={ICONS[kind]}
+      title={
+        <>
+          <bdi>{name}</bdi> {device.current && <Badge tone="success">This device</Badge>}
+        </>
+      }
+      detail={`${seen} · ${device.address} · Signed in ${date(device.created_at)}`}
+    >
+      <Button
+        aria-label={`Sign out ${device.current ? "this device" : name}`}
+        busy={end.busy}
+        onClick={() => end.run()}
+      >
+        Sign out
+      </Button>
+    </Row>
+  );
+}
+
+export function Devices({ account: { http } }: Opened) {
+  const { value, status, reload } = useLoaded(() => getLogins(http));
+  const devices = value?.toSorted(
+    (a, b) => Number(b.current) - Number(a.current) || b.last_seen_at - a.last_seen_at,
+  );
+  return (
+    <Section
+      title="Signed-in devices"
+      description="A device that you sign out locks when it next reaches the server. If you do not recognise one, change your password too."
+    >
+      {status}
+      {devices && (
+        <Rows>
+          {devices.map((device) => (
+            <Device key={device.id} http={http} device={device} onEnded={reload} />
+          ))}
+        </Rows>
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,58 @@
+import { Download, Lock, LogOut, Upload } from "lucide-preact";
+import { lock, signOut } from "../auth/actions";
+import { autoLockMinutes } from "../auth/idle";
+import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
+import { Section } from "../kit/page";
+import { Select } from "../kit/select";
+import { navigate } from "../router";
+import { exportNotes } from "../transfer/export";
+import { DeleteAccount } from "./delete-account";
+
+const AUTO_LOCK = [
+  { value: 1, label: "After 1 minute" },
+  { value: 5, label: "After 5 minutes" },
+  { value: 15, label: "After 15 minutes" },
+  { value: 60, label: "After 1 hour" },
+  { value: 480, label: "After 8 hours" },
+  { value: 0, label: "Only when the last tab closes" },
+];
+
+export function General({ account, vault }: Opened) {
+  return (
+    <>
+      <Section
+        title="This device"
+        description="Locking hides your notes until you enter your password. Signing out also removes them from this device."
+      >
+        <Select
+          label="Lock when idle"
+          value={autoLockMinutes.value}
+          options={AUTO_LOCK}
+          onValue={(minutes) => {
+            autoLockMinutes.value = minutes;
+          }}
+        />
+        <div class="cluster">
+          <Button icon={Lock} onClick={() => void lock()}>
+            Lock now
+          </Button>
+          <Button icon={LogOut} onClick={() => void signOut()}>
+            Sign out
+          </Button>
+        </div>
+      </Section>
+      <Section title="Your notes" description="An export is a zip of Markdown files. It is not encrypted.">
+        <div class="cluster">
+          <Button icon={Upload} onClick={() => navigate("/import")}>
+            Import
+          </Button>
+          <Button icon={Download} onClick={() => void exportNotes(vault, { kind: "all" })}>
+            Export everything
+          </Button>
+        </div>
+      </Section>
+      <DeleteAccount account={account} vault={vault} />
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import { RefreshCw } from "lucide-preact";
+import { useEffect } from "preact/hooks";
+import { askForProof } from "../auth/proof";
+import { rotate, rotating } from "../auth/rotation";
+import { RotationProgress } from "../auth/rotation-progress";
+import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
+import { Badge } from "../kit/notice";
+import { Section } from "../kit/page";
+import { date } from "./dates";
+
+export function Keys({ account, vault }: Opened) {
+  // Another device may have rotated them.
+  useEffect(() => void account.refresh(), []);
+  const { key_set, keys_created_at, rotation_due } = account.profile;
+  async function start() {
+    const password = await askForProof("Your password protects the new keys, and stays the same.");
+    if (password !== null) await rotate({ account, vault }, password);
+  }
+  return (
+    <Section
+      title="Encryption keys"
+      description="The keys that guard your notes are rotated every 90 days, when you sign in or unlock. You can keep writing meanwhile."
+      actions={
+        <Button icon={RefreshCw} busy={rotating.value !== null} onClick={start}>
+          Rotate keys now
+        </Button>
+      }
+    >
+      <p>
+        {key_set.version === 1 ? "Not rotated yet. Made" : "Last rotated"} on {date(keys_created_at)}.{" "}
+        {rotation_due && <Badge tone="warning">Due</Badge>}
+      </p>
+      <RotationProgress />
+    </Section>
+  );
+}

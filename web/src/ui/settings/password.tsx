@@ -1,0 +1,48 @@
+import { useState } from "preact/hooks";
+import type { Account } from "../../vault/account";
+import { changePassword } from "../../vault/credentials";
+import { provePassword } from "../../vault/sign-in";
+import { useNewPassword } from "../auth/new-password";
+import { PasswordField } from "../auth/password-field";
+import type { Opened } from "../auth/state";
+import { tellTabs } from "../auth/tabs";
+import { HiddenUsername } from "../auth/username-field";
+import { Button } from "../kit/button";
+import { FormDialog } from "../kit/form-dialog";
+import { Section } from "../kit/page";
+import { toast } from "../kit/toast";
+
+function ChangeDialog({ account, onClose }: { account: Account; onClose(): void }) {
+  const [current, setCurrent] = useState("");
+  const newPassword = useNewPassword(account.username, "New password");
+  async function change() {
+    const password = await newPassword.accept();
+    if (password.normalize("NFC") === current.normalize("NFC")) {
+      throw new Error("The new password is the same as the current one.");
+    }
+    await provePassword(account, current);
+    await changePassword(account, password);
+    tellTabs({ type: "renewed" });
+    toast("Your password was changed, and your other devices were signed out");
+  }
+  return (
+    <FormDialog title="Change your password" button="Set new password" onSubmit={change} onClose={onClose}>
+      <HiddenUsername username={account.username} />
+      <PasswordField label="Current password" value={current} onValue={setCurrent} />
+      {newPassword.fields}
+    </FormDialog>
+  );
+}
+
+export function Password({ account }: Opened) {
+  const [changing, setChanging] = useState(false);
+  return (
+    <Section
+      title="Your password"
+      description="Changing it signs out your other devices. Your notes and recovery code stay as they are."
+      actions={<Button onClick={() => setChanging(true)}>Change password</Button>}
+    >
+      {changing && <ChangeDialog account={account} onClose={() => setChanging(false)} />}
+    </Section>
+  );
+}

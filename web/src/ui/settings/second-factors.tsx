@@ -1,0 +1,114 @@
+import { Fingerprint, ListChecks, Smartphone } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { getFactors, removeFactor, replaceBackupCodes } from "../../api/mfa";
+import type { Factor } from "../../api/schema";
+import type { Account } from "../../vault/account";
+import { AddFactor } from "../auth/add-factor";
+import { showBackupCodes } from "../auth/backup-codes";
+import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
+import { FormDialog } from "../kit/form-dialog";
+import { Badge } from "../kit/notice";
+import { Row, Rows, Section } from "../kit/page";
+import { useLoaded } from "../use-loaded";
+import { date } from "./dates";
+
+const FEW_CODES = 3;
+
+interface FactorRowProps {
+  factor: Factor;
+  last: boolean;
+  remove(): Promise<void>;
+}
+
+function FactorRow({ factor: { kind, name, created_at, last_used_at }, last, remove }: FactorRowProps) {
+  const [asking, setAsking] = useState(false);
+  return (
+    <Row
+      icon={kind === "totp" ? Smartphone : Fingerprint}
+      title={<bdi>{name}</bdi>}
+      detail={`Added ${date(created_at)} · ${last_used_at ? `Last used ${date(last_used_at)}` : "Not used yet"}`}
+    >
+      <Button aria-label={`Remove ${name}`} onClick={() => setAsking(true)}>
+        Remove
+      </Button>
+      {asking && (
+        <FormDialog
+          danger
+          title={`Remove “${name}”?`}
+          button="Remove"
+          onSubmit={remove}
+          onClose={() => setAsking(false)}
+        >
+          <p>
+            {last
+              ? "This is your last second factor. Without it your password alone signs in, and your backup codes stop working."
+              : "It will no longer sign you in. Your other second factors and your backup codes still will."}
+          </p>
+        </FormDialog>
+      )}
+    </Row>
+  );
+}
+
+function BackupCodesRow({ account, left }: { account: Account; left: number }) {
+  const [asking, setAsking] = useState(false);
+  const replace = async () => showBackupCodes(account, (await replaceBackupCodes(account.http)).codes);
+  return (
+    <Row
+      icon={ListChecks}
+      title={
+        <>
+          Backup codes {left <= FEW_CODES && <Badge tone="warning">{left ? "Running out" : "Used up"}</Badge>}
+        </>
+      }
+      detail={`${left} left`}
+    >
+      <Button onClick={() => setAsking(true)}>New backup codes</Button>
+      {asking && (
+        <FormDialog
+          title="Make new backup codes?"
+          button="Make new codes"
+          onSubmit={replace}
+          onClose={() => setAsking(false)}
+        >
+          <p>The ones that you have now stop working at once.</p>
+        </FormDialog>
+      )}
+    </Row>
+  );
+}
+
+export function SecondFactors({ account }: Opened) {
+  const { value, status, reload } = useLoaded(() => getFactors(account.http));
+  const count = value?.factors.length ?? 0;
+  return (
+    <Section
+      title="Second factors"
+      description="With one of these, your password alone is not enough to sign in."
+      actions={
+        value && (
+          <Badge tone={count ? "success" : undefined}>
+            {value.required ? "Required by an administrator" : count ? "On" : "Off"}
+          </Badge>
+        )
+      }
+    >
+      {status}
+      {value && count > 0 && (
+        <Rows>
+          {value.factors.map((factor) => (
+            <FactorRow
+              key={factor.id}
+              factor={factor}
+              last={count === 1}
+              remove={() => removeFactor(account.http, factor.id).then(reload)}
+            />
+          ))}
+          <BackupCodesRow account={account} left={value.backup_codes_left} />
+        </Rows>
+      )}
+      <AddFactor account={account} onAdded={reload} />
+    </Section>
+  );
+}
