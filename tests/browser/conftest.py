@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from sealed_notes import Client
+from tests.support.held_replies import HeldReplies
 from tests.support.tab import PASSWORD, Device
 
 # Generous, because RSA key generation on a busy machine has a long tail. Passing tests do not wait.
@@ -49,8 +50,13 @@ def chromium(playwright):
 
 
 @pytest.fixture
-def site(sqlite_server):
-    return sqlite_server
+def replies():
+    return HeldReplies()
+
+
+@pytest.fixture
+def site(start_server, replies):
+    return start_server(wrap=replies)
 
 
 @pytest.fixture

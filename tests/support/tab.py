@@ -98,6 +98,11 @@ class Tab:
         self.field("Password").fill(password)
         self.button("Unlock").click()
 
+    def prove(self, password=PASSWORD):
+        """Answers the dialog that comes before a sensitive change."""
+        self.field("Password").fill(password)
+        self.button("Confirm").click()
+
     def reset(self, username, code, password):
         """Returns the new recovery code."""
         self.go("/reset")
