@@ -1,6 +1,8 @@
 import pytest
 from argon2 import PasswordHasher
 
+from tests.support.receiver import Receiver
+
 
 @pytest.fixture
 def argon2_runs(monkeypatch):
@@ -26,3 +28,11 @@ def page(tmp_path):
     (folder / "assets" / "app-1a2b3c.js").write_text("export const answer = 42;\n" * 200)
     (tmp_path / "private.txt").write_text("not for the web")
     return folder
+
+
+@pytest.fixture
+def receiver(server):
+    """The webhook of `server`."""
+    with Receiver() as webhook:
+        server.restart(**webhook.settings)
+        yield webhook

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import NamedTuple
 
+from sealed_notes.server.csp_reports.stripping import BATCH
 from tests.support import forms, mfa
 from tests.support.authenticators import App, Passkey
 from tests.support.cast import AUTH_KEY
@@ -50,6 +51,7 @@ def wrong_login(things):
 ROUTES = {
     "GET /healthz": public(200),
     "GET /api/config": public(200),
+    "POST /api/csp-report": public(204, lambda t: {"content": "[]", "headers": {"content-type": BATCH}}),
     "POST /api/auth/prelogin": public(200, lambda t: {"json": {"username": "owner"}}),
     "POST /api/auth/register": public(403, lambda t: {"json": forms.registration("uninvited")}),
     "POST /api/auth/login": public(401, wrong_login),

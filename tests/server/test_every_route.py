@@ -23,10 +23,12 @@ def operations(document):
     }
 
 
-def call(person, name, things, **options):
+def call(person, name, things, headers=None):
     method, path = name.split()
     route = ROUTES[name]
-    return person.request(method, path.format(id=route.target(things)), **route.request(things), **options)
+    options = route.request(things)
+    headers = options.pop("headers", {}) | (headers or {})
+    return person.request(method, path.format(id=route.target(things)), headers=headers, **options)
 
 
 def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
@@ -58,8 +60,10 @@ def test_every_change_needs_the_origin_and_once_signed_in_the_csrf_token(owner):
         assert needs_login == (ROUTES[name].anonymous != ROUTES[name].owner), name
         if name.startswith("GET"):
             continue
-        for origin in (None, "https://elsewhere.example"):
-            assert refusal(call(owner, name, things, headers={"origin": origin})) == (403, "bad_origin")
+        for origin in (None, "null", "https://elsewhere.example"):
+            exempt = name == "POST /api/csp-report" and origin in (None, "null")
+            expected = (204, None) if exempt else (403, "bad_origin")
+            assert refusal(call(owner, name, things, headers={"origin": origin})) == expected, name
         if needs_login:
             assert refusal(call(owner, name, things, headers={"x-csrf-token": None})) == (403, "bad_csrf")
 

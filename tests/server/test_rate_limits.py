@@ -43,7 +43,7 @@ def test_limits_settings_and_live_routes_match():
         for method, operation in methods.items()
     }
     assert LIMITED_ROUTES.keys() <= served.keys()
-    assert set(LIMITED_ROUTES.values()) == DEFAULTS.keys()
+    assert set(LIMITED_ROUTES.values()) == DEFAULTS.keys() - {"rate_csp_total"}
     open_to_all = {name for name, operation in served.items() if "security" not in operation}
     second_factors = {name for name in served if name.startswith("POST /api/auth/mfa/")}
     assert (open_to_all | second_factors) - LIMITED_ROUTES.keys() == {"GET /healthz", "GET /api/config"}

@@ -11,6 +11,7 @@ from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.server.accounts import routes as accounts
+from sealed_notes.server.csp_reports import routes as csp_reports
 from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
@@ -56,6 +57,7 @@ class Api(FastAPI):
         add_handlers(self)
         for router in (vault.router, accounts.router, logins.router, keys.router, mfa.router, health):
             self.include_router(router)
+        self.include_router(csp_reports.router)
 
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()

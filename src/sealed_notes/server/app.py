@@ -45,6 +45,7 @@ def create_app(
     ]
     app = Api(lifespan=lifespan, middleware=outermost_first)
     app.state.context = context
+    app.state.page = page
     # Only the page is compressed: ciphertext does not shrink, and compressed secrets leak by their size.
     app.router.default = GZipMiddleware(Page(page), compresslevel=6)
     return app

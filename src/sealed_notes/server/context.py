@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sealed_notes.protocol.clock import Clock
 from sealed_notes.server.accounts.hashing import AuthKeyHasher
+from sealed_notes.server.alerts import queue as alert_queue
 from sealed_notes.server.audit import key_store
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.audit.log import AuditLog
@@ -49,7 +50,8 @@ def _prepare(db: Database, settings: Settings, clock: Clock) -> tuple[bytes, Aud
         with db.write() as conn:
             lock(conn, Lock.SCHEMA)
             applied = migrate(conn)
-            audit = AuditLog(db, key_store.load(conn, settings), settings, clock)
+            key = key_store.load(conn, settings)
+            audit = AuditLog(db, key, settings, clock, [alert_queue.listener(key, clock)])
             for revision in applied:
                 audit.record(conn, Event.MIGRATION, details={"revision": revision})
             decoy_secret = values.get(conn, values.Name.DECOY_SECRET)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from sealed_notes.protocol.clock import HOUR, MINUTE, SECOND
+from sealed_notes.server.alerts import delivery
 from sealed_notes.server.audit import retention, watch
 from sealed_notes.server.context import Context
 from sealed_notes.server.http.problems import summary
@@ -26,6 +27,7 @@ class Job(NamedTuple):
 JOBS = (
     Job("verify-audit-log", watch.check_recent, 10 * MINUTE),
     Job("sweep-audit-log", retention.sweep, HOUR),
+    Job("send-alerts", delivery.deliver_due, SECOND),
 )
 
 

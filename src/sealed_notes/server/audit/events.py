@@ -87,5 +87,6 @@ class Event(StrEnum):
     CHAIN_RESTARTED = "system.log_chain.restarted", "The operator began a new audit chain", "warning"
     SEGMENT_ROLLED = "segment_rolled", "The oldest events were removed after their retention"
     CSP_VIOLATION = "system.csp.violation", "A browser blocked something on the page", "warning"
+    ALERT_ABANDONED = "system.alert.abandoned", "An alert could not be delivered", "warning"
     LOG_DROPPED = "system.log.dropped", "An event was dropped because it held a secret", "warning"
     MIGRATION = "system.migration.applied", "Database migration applied"

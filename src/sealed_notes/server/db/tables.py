@@ -230,3 +230,14 @@ logs = Table(
     Index(None, "actor_id", "position"),
     Index(None, "target_id", "position"),
 )
+
+alerts = Table(
+    "alerts",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("position", BigInteger, nullable=False),  # Of its event in the audit log.
+    Column("due_at", BigInteger, nullable=False),  # The next attempt, or the end of the present one's lease.
+    Column("attempts", Integer, nullable=False),
+    Column("sealed", LargeBinary, nullable=False),
+    Index(None, "due_at", "position"),
+)

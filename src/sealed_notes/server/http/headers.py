@@ -5,6 +5,8 @@ from urllib.parse import urlsplit
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+# No report-uri or report-to: a browser's own report quotes what it blocked, which can be part of a note.
+# The page sends a stripped one instead.
 CONTENT_SECURITY_POLICY = "; ".join(
     (
         "default-src 'none'",

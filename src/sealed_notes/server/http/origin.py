@@ -8,6 +8,7 @@ from sealed_notes.server.http.problems import problem_response
 from sealed_notes.server.http.visitor import is_loopback_host
 
 SAFE_METHODS = ("GET", "HEAD")
+CSP_REPORT_PATH = "/api/csp-report"
 
 
 class BadOrigin(Refusal):
@@ -24,6 +25,9 @@ class OriginCheck:
             return await self.app(scope, receive, send)
         headers = Headers(scope=scope)
         origin = headers.get("origin")
+        # Browsers may name no origin for a report. That route acts for nobody, so there is nothing to forge.
+        if origin in (None, "null") and (scope["method"], scope["path"]) == ("POST", CSP_REPORT_PATH):
+            return await self.app(scope, receive, send)
         if origin is None or origin.lower() != self._own_origin(scope["scheme"], headers.get("host", "")):
             return await problem_response(self._refusal(origin))(scope, receive, send)
         return await self.app(scope, receive, send)

@@ -29,6 +29,7 @@ LIMITED_ROUTES = {
     "POST /api/auth/mfa/passkeys": "rate_mfa",
     "POST /api/auth/mfa/backup-codes": "rate_mfa",
     "POST /api/notes/flags": "rate_flags",
+    "POST /api/csp-report": "rate_csp_report",
 }
 """From a route's method and template to the setting that limits it. Each route has buckets of its own."""
 

@@ -1,0 +1,50 @@
+"""What an alert says."""
+
+import secrets
+from typing import Any, Self
+
+from pydantic import Field
+from sqlalchemy import Connection, select
+
+from sealed_notes.protocol.fields import Model
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.audit.log import Entry
+from sealed_notes.server.db.tables import users
+from sealed_notes.server.redaction import FromVisitor, screened
+
+
+class Person(Model):
+    id: int
+    username: str | None
+
+
+class Alert(Model):
+    id: str = Field(default_factory=lambda: f"msg_{secrets.token_hex(16)}")
+    event: Event
+    at: int
+    position: int | None = None
+    actor: Person | None = None
+    user: Person | None = None
+    details: dict[str, Any] = Field(default_factory=dict)
+
+    @classmethod
+    def about(cls, conn: Connection, entry: Entry, position: int, now: int) -> Self | None:
+        """None unless the entry is critical, or stands for a critical one whose payload was dropped."""
+        event, details = entry.event, dict(entry.details)
+        if event is Event.LOG_DROPPED:
+            event, details = Event(details["event"]), {"dropped": True}
+        if event.severity != "critical":
+            return None
+        details.pop("user_agent", None)  # A stranger's free text has no place in the operator's chat.
+        user_id = int(entry.target_id) if entry.target_type == "user" and entry.target_id else None
+        # The event names a user whose row it has just deleted.
+        user = person(conn, user_id, details.pop("username", None))
+        actor = person(conn, entry.actor_id)
+        return cls(event=event, at=now, position=position, actor=actor, user=user, details=details)
+
+
+def person(conn: Connection, user_id: int | None, former_name: str | None = None) -> Person | None:
+    if user_id is None:
+        return None
+    name = conn.scalar(select(users.c.username).where(users.c.id == user_id)) or former_name
+    return Person(id=user_id, username=name and str(screened(FromVisitor(name))))

@@ -1,0 +1,75 @@
+"""Undelivered alerts. Each is sealed under the audit key, so a database writer cannot add or edit one."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Connection, Select, select
+
+from sealed_notes.protocol.clock import MINUTE, Clock
+from sealed_notes.protocol.fields import pack
+from sealed_notes.server.alerts.alert import Alert
+from sealed_notes.server.audit.key import AuditKey
+from sealed_notes.server.audit.log import Entry, Listener
+from sealed_notes.server.db.tables import alerts
+
+LEASE = 2 * MINUTE  # Far longer than an attempt, also with a slow resolver and clocks that differ.
+
+
+class Claim(NamedTuple):
+    id: str
+    position: int
+    attempts: int
+    """Counting this one."""
+    sealed: bytes
+
+    def open(self, key: AuditKey) -> Alert:
+        """Raises `InvalidTag` unless this server queued it."""
+        return Alert.model_validate_json(key.open(self.sealed, _place(self.id)))
+
+
+def listener(key: AuditKey, clock: Clock) -> Listener:
+    """Queues whether or not this process knows the webhook: an operator's command usually does not."""
+
+    def add(conn: Connection, entry: Entry, position: int) -> None:
+        if alert := Alert.about(conn, entry, position, clock()):
+            sealed = key.seal(alert.model_dump_json().encode(), _place(alert.id))
+            row = {"id": alert.id, "position": position, "due_at": alert.at, "attempts": 0, "sealed": sealed}
+            conn.execute(alerts.insert(), row)
+
+    return add
+
+
+def any_due(conn: Connection, by: int) -> bool:
+    return conn.scalar(_first_due(by)) is not None
+
+
+def claim(conn: Connection, now: int) -> Claim | None:
+    """Hides the longest-waiting alert from other processes. If this one dies, it comes due again."""
+    alert_id = conn.scalar(_first_due(now).with_for_update(skip_locked=True))
+    if alert_id is None:
+        return None
+    lease = alerts.update().where(alerts.c.id == alert_id)
+    lease = lease.values(due_at=now + LEASE, attempts=alerts.c.attempts + 1)
+    return Claim(*conn.execute(lease.returning(*alerts.c[Claim._fields])).one())
+
+
+def postpone(conn: Connection, held: Claim, until: int) -> None:
+    """Does nothing if the lease ran out and another process has taken over."""
+    still_ours = alerts.update().where(alerts.c.id == held.id, alerts.c.attempts == held.attempts)
+    conn.execute(still_ours.values(due_at=until))
+
+
+def remove(conn: Connection, held: Claim) -> None:
+    conn.execute(alerts.delete().where(alerts.c.id == held.id))
+
+
+def remove_due(conn: Connection, by: int) -> None:
+    conn.execute(alerts.delete().where(alerts.c.due_at <= by))
+
+
+def _first_due(by: int) -> Select[str]:
+    due = select(alerts.c.id).where(alerts.c.due_at <= by)
+    return due.order_by(alerts.c.due_at, alerts.c.position).limit(1)
+
+
+def _place(alert_id: str) -> bytes:
+    return pack("sealed-notes/alert", 1, alert_id)

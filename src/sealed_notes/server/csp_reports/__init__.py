@@ -1,0 +1,1 @@
+"""Reports of what the Content-Security-Policy blocked, reduced to what cannot be a word of a note."""
