@@ -21,10 +21,16 @@ class Route(NamedTuple):
     """What goes in place of {id}."""
     fresh: bool = False
     """It needs fresh authentication."""
+    admin: int | None = None
+    """What an admin gets, where the route is for admins."""
 
 
 def public(status, request=lambda things: {}):
     return Route(status, status, status, request)
+
+
+def for_admins(status, request=lambda things: {}, *, fresh=False):
+    return Route(403, 403, 401, request, lambda things: things.owner.user_id, fresh, status)
 
 
 def made_up_things(owner):
@@ -85,6 +91,25 @@ ROUTES = {
     "POST /api/auth/mfa/passkey-options": Route(200, 200, 401, fresh=True),
     "POST /api/auth/mfa/passkeys": Route(200, 422, 401, lambda t: {"json": t.passkey}, fresh=True),
     "POST /api/auth/mfa/backup-codes": Route(200, 409, 401, fresh=True),
+    "GET /api/auth/events": Route(200, 200, 401),
+    "GET /api/admin/users": for_admins(200),
+    "POST /api/admin/invites": for_admins(200, fresh=True),
+    "POST /api/admin/users/{id}": for_admins(200, lambda t: {"json": {"role": "admin"}}, fresh=True),
+    "POST /api/admin/users/{id}/unlock": for_admins(204, fresh=True),
+    "POST /api/admin/users/{id}/sign-out": for_admins(204, fresh=True),
+    "POST /api/admin/users/{id}/clear-factors": for_admins(204, fresh=True),
+    "POST /api/admin/users/{id}/reset": for_admins(200, fresh=True),
+    "DELETE /api/admin/users/{id}": for_admins(204, fresh=True),
+    "GET /api/admin/settings": for_admins(200),
+    "POST /api/admin/settings": for_admins(200, lambda t: {"json": {"quota_bytes": 0}}, fresh=True),
+    "GET /api/admin/audit/events": for_admins(200),
+    "GET /api/admin/audit/events/{position}": for_admins(200),
+    "GET /api/admin/audit/events/{position}/export": for_admins(200),
+    "GET /api/admin/audit/export": for_admins(200),
+    "GET /api/admin/audit/chain": for_admins(200),
+    "POST /api/admin/audit/verify": for_admins(200),
+    "GET /api/admin/audit/sign-ins": for_admins(200),
+    "GET /api/admin/audit/types": for_admins(200),
     "GET /api/sync": Route(200, 200, 401),
     "GET /api/items/{id}": Route(200, 404, 401),
     # Ids are per account, so the stranger's write lands in the stranger's own vault.

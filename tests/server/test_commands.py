@@ -69,12 +69,3 @@ def test_names_what_keeps_it_from_starting(sqlite_server, tmp_path):
         with pytest.raises(SetupError, match=cause) as caught:
             commands.serve(Settings(**({"port": 0} | settings)), pytest.fail)
         assert "hunter2" not in str(caught.value)
-
-
-@pytest.mark.settings(registration="closed")
-def test_prints_no_invite_that_could_not_work(server, owner, tmp_path):
-    with pytest.raises(SetupError, match="NOTES_REGISTRATION is closed"):
-        commands.invite(server.settings)
-    with pytest.raises(SetupError, match="no database"):
-        commands.invite(Settings(home=tmp_path / "elsewhere"))
-    assert not (tmp_path / "elsewhere").exists()

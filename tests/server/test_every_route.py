@@ -28,12 +28,14 @@ def call(person, name, things, headers=None):
     route = ROUTES[name]
     options = route.request(things)
     headers = options.pop("headers", {}) | (headers or {})
-    return person.request(method, path.format(id=route.target(things)), headers=headers, **options)
+    address = path.format(id=route.target(things), position=1)
+    return person.request(method, address, headers=headers, **options)
 
 
 def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
     served = operations(visitor.get("/api/openapi.json").json())
     assert served.keys() == ROUTES.keys()
+    admin = cast.member("admin", "admin")
     for number, (name, route) in enumerate(ROUTES.items()):
         # New people each time, since some routes end a login or an account.
         owner, stranger = cast.member(f"owner {number}"), cast.member(f"stranger {number}")
@@ -50,6 +52,11 @@ def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
                 assert reply.content == call(person, name, made_up_things(owner)).content, name
         assert (owner.sync(), owner.get("/api/auth/session").json()) == (before, session), name
         assert call(owner, name, things).status_code == route.owner, name
+        if " /api/admin/" in name:
+            assert refusal(call(owner, name, things)) == (403, "not_admin"), name
+            reply = call(admin, name, things)
+            assert reply.status_code == route.admin, name
+            assert not any(secret in reply.content for secret in private), name
 
 
 @pytest.mark.sqlite_only
@@ -68,11 +75,12 @@ def test_every_change_needs_the_origin_and_once_signed_in_the_csrf_token(owner):
             assert refusal(call(owner, name, things, headers={"x-csrf-token": None})) == (403, "bad_csrf")
 
 
-def test_every_sensitive_change_needs_a_fresh_proof(server, owner):
-    things = stored_things(owner)
+def test_every_sensitive_change_needs_a_fresh_proof(server, cast, owner):
+    things, admin = stored_things(owner), cast.member("admin", "admin")
     server.clock.advance(5 * MINUTE)
     for name in (name for name, route in ROUTES.items() if route.fresh):
-        assert refusal(call(owner, name, things)) == (428, "proof_needed"), name
+        person = admin if ROUTES[name].admin else owner
+        assert refusal(call(person, name, things)) == (428, "proof_needed"), name
 
 
 def test_document_prints_without_touching_the_disk_and_describes_every_body(tmp_path):

@@ -4,7 +4,9 @@ from functools import partial
 
 import pytest
 
-from sealed_notes.server.admin import protection
+from sealed_notes.protocol.admin import UserChange
+from sealed_notes.server.admin import protection, users
+from sealed_notes.server.admin.access import OPERATOR
 from tests.support import forms, mfa
 from tests.support.cast import outcomes, refusal
 from tests.support.mfa import MFA, RIGHT, WRONG, verify, with_ticket
@@ -42,7 +44,7 @@ def test_an_account_has_twenty_factors_at_most(owner):
 
 def test_whoever_must_enrol_can_do_nothing_else(server, cast, owner):
     admin, waiting = cast.member("admin", "admin"), cast.other_device(owner)
-    protection.require_mfa_of_role(server.context, "user", True, actor=admin.user_id)
+    admin.post("/api/admin/settings", {"mfa_required_roles": ["user"]})
     server.restart()
     assert refusal(admin.get("/api/sync")) == RIGHT
     assert mfa.factors(owner)["required"] and owner.get("/api/auth/session").json()["must_enrol"]
@@ -63,18 +65,18 @@ def test_whoever_must_enrol_can_do_nothing_else(server, cast, owner):
 
 def test_a_required_factor_survives_two_removals_at_once(server, owner):
     ids = [mfa.add_app(owner).factor_id for _ in range(2)]
-    protection.require_mfa_of_user(server.context, owner.user_id, True, actor=None)
+    users.change(server.context, OPERATOR, owner.user_id, UserChange(mfa_required=True))
     assert outcomes(race(server, "factors", *(partial(remove, owner, each) for each in ids))) == [
         REMOVED,
         LAST,
     ]
-    protection.require_mfa_of_user(server.context, owner.user_id, False, actor=None)
+    users.change(server.context, OPERATOR, owner.user_id, UserChange(mfa_required=False))
     assert refusal(remove(owner, mfa.factors(owner)["factors"][0]["id"])) == REMOVED
 
 
 def test_recovery_removes_every_factor_and_keeps_the_requirement(server, cast, owner, visitor):
     app, _ = mfa.add_app(owner), mfa.add_passkey(owner)
-    protection.require_mfa_of_user(server.context, owner.user_id, True, actor=None)
+    users.change(server.context, OPERATOR, owner.user_id, UserChange(mfa_required=True))
     waiting = with_ticket(cast.visitor(), owner)
     assert visitor.post("/api/auth/recovery/reset", forms.reset(owner.account)).json()["must_enrol"]
     assert mfa.factors(visitor) == {"factors": [], "backup_codes_left": 0, "required": True}
@@ -87,7 +89,5 @@ def test_unlocking_lifts_a_lock_on_codes(server, owner, visitor):
     for _ in range(10):
         reply = verify(with_ticket(visitor, owner), code="wrong")
     assert refusal(reply) == (429, "locked_out")
-    protection.unlock(server.context, owner.user_id, actor=None)
+    protection.unlock(server.context, OPERATOR, owner.user_id)
     assert refusal(verify(visitor, code=app.code())) == RIGHT
-    with pytest.raises(protection.UserNotFound):
-        protection.unlock(server.context, owner.user_id + 1, actor=None)

@@ -8,7 +8,7 @@ import uvicorn
 from sqlalchemy import text
 
 from sealed_notes.protocol.clock import system_clock
-from sealed_notes.server.accounts.invites import invite_link
+from sealed_notes.server.accounts import invites
 from sealed_notes.server.app import create_app
 from sealed_notes.server.audit.chain import open_payload
 from sealed_notes.server.http.listener import listen, uvicorn_config
@@ -134,7 +134,8 @@ class LiveServer:
         ]
 
     def invite_link(self):
-        return invite_link(self.context)
+        with self.db.write() as conn:
+            return invites.for_anyone(self.context, conn).link
 
     def invite(self):
         """The token of a new invite."""

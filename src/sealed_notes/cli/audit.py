@@ -1,17 +1,15 @@
 """audit verify and audit restart."""
 
-from typing import Annotated
-
 import typer
 
-from sealed_notes.cli.server_context import server_context
+from sealed_notes.cli.server_context import PANEL, Yes, confirm, server_context
 
 
 def register(app: typer.Typer) -> None:
     audit = typer.Typer(help="Check the audit log on this machine.", no_args_is_help=True)
     audit.command()(verify)
     audit.command()(restart)
-    app.add_typer(audit, name="audit", rich_help_panel="Run a server")
+    app.add_typer(audit, name="audit", rich_help_panel=PANEL)
 
 
 def verify() -> None:
@@ -33,7 +31,7 @@ def verify() -> None:
         )
 
 
-def restart(yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False) -> None:
+def restart(yes: Yes = False) -> None:
     """Begin a new chain after a break has been looked into.
 
     The old rows stay, but are no longer checked. Until then, no further break raises an alert.
@@ -41,9 +39,6 @@ def restart(yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = Fa
     from sealed_notes.server.audit import watch
 
     with server_context() as ctx:
-        if not yes:
-            typer.confirm(
-                "The events so far can then no longer be proved intact. Go on?", abort=True, err=True
-            )
+        confirm("The events so far can then no longer be proved intact.", yes)
         watch.restart(ctx, "by the operator")
     typer.echo("Began a new chain.")

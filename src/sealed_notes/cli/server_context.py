@@ -2,14 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sealed_notes.cli.terminal import plain
 from sealed_notes.server.errors import Refusal, SetupError
 
 if TYPE_CHECKING:
     from sealed_notes.server.context import Context
+
+PANEL = "Run a server"
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask.")]
+
+
+def confirm(consequence: str, yes: bool) -> None:
+    if not yes:
+        typer.confirm(plain(f"{consequence} Go on?"), abort=True, err=True)
 
 
 @contextmanager

@@ -78,7 +78,13 @@ class EventFilter(Model):
     severity: Severity | None = None
     user_id: Serial | None = Field(None, description="As the actor or as the target.")
     since: Time | None = None
-    until: Time | None = None
+    until: Time | None = Field(None, description="Events at this time are left out.")
+
+
+class EventType(Model):
+    event_type: str
+    summary: str
+    severity: Severity
 
 
 class AuditEvent(Model):

@@ -11,6 +11,8 @@ from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.server.accounts import routes as accounts
+from sealed_notes.server.admin import routes as admin
+from sealed_notes.server.audit import routes as audit
 from sealed_notes.server.csp_reports import routes as csp_reports
 from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
@@ -55,7 +57,16 @@ class Api(FastAPI):
             **options,
         )
         add_handlers(self)
-        for router in (vault.router, accounts.router, logins.router, keys.router, mfa.router, health):
+        for router in (
+            vault.router,
+            accounts.router,
+            logins.router,
+            keys.router,
+            mfa.router,
+            admin.router,
+            audit.router,
+            health,
+        ):
             self.include_router(router)
         self.include_router(csp_reports.router)
 

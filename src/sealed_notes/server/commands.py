@@ -1,21 +1,16 @@
-"""What the operator's commands do."""
+"""What `notes serve` does."""
 
 import logging
 import socket
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from ipaddress import ip_address
 
 import uvicorn
 
-from sealed_notes.protocol.accounts import Role
-from sealed_notes.protocol.clock import system_clock
 from sealed_notes.server.accounts import invites
-from sealed_notes.server.accounts.queries import User, find_user
-from sealed_notes.server.admin import protection
 from sealed_notes.server.app import create_app
-from sealed_notes.server.context import Context, open_context
-from sealed_notes.server.errors import Refusal, SetupError
+from sealed_notes.server.context import Context
 from sealed_notes.server.http.listener import listen, uvicorn_config
 from sealed_notes.server.http.page import BUILT_PAGE, PageNotBuilt
 from sealed_notes.server.http.visitor import is_loopback_host
@@ -34,58 +29,6 @@ def serve(settings: Settings, say: Callable[[str], None]) -> None:
         # Libraries stay at warnings: their debug lines can hold SQL parameters.
         logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
         uvicorn.Server(uvicorn_config(app)).run([listener])
-
-
-def invite(settings: Settings) -> str:
-    """Returns a link that lets one person register."""
-    with _installation(settings) as ctx:
-        return invites.invite_link(ctx)
-
-
-def unlock(settings: Settings, username: str) -> str:
-    with _installation(settings) as ctx:
-        user = _user(ctx, username)
-        protection.unlock(ctx, user.id, actor=None)
-    return f"Unlocked {user.username}."
-
-
-def require_mfa_of_user(settings: Settings, username: str, required: bool) -> str:
-    with _installation(settings) as ctx:
-        user = _user(ctx, username)
-        in_effect = protection.require_mfa_of_user(ctx, user.id, required, actor=None)
-    if in_effect and not required:
-        return f"{user.username} must still have a second factor, because the role {user.role} requires one."
-    return f"{user.username} {'must' if required else 'need not'} have a second factor."
-
-
-def require_mfa_of_role(settings: Settings, role: Role, required: bool) -> str:
-    with _installation(settings) as ctx:
-        protection.require_mfa_of_role(ctx, role, required, actor=None)
-    return f"The role {role} {'requires a' if required else 'requires no'} second factor."
-
-
-@contextmanager
-def _installation(settings: Settings) -> Iterator[Context]:
-    """Opens a server's data, but never creates it."""
-    if settings.postgres_url() is None and not settings.sqlite_path.exists():
-        raise SetupError(
-            f"There is no database at {settings.sqlite_path}. "
-            "Run 'notes serve' first, or set NOTES_HOME as it is set for the server."
-        )
-    ctx = open_context(settings, system_clock)
-    with closing(ctx.db):
-        try:
-            yield ctx
-        except Refusal as refusal:
-            raise SetupError(refusal.message) from refusal
-
-
-def _user(ctx: Context, username: str) -> User:
-    with ctx.db.read() as conn:
-        user = find_user(conn, username)
-    if user is None:
-        raise SetupError(f"There is no user {username!r}.")
-    return user
 
 
 def _announce(ctx: Context, listener: socket.socket) -> Iterator[str]:

@@ -36,11 +36,7 @@ def delete_account(ctx: Context, login: Login, visitor: Visitor) -> None:
         lock(conn, Lock.ACCOUNTS)
         user = lock_account(conn, login)
         # The only user may leave: the server is then as new.
-        if (
-            user.role == "admin"
-            and queries.has_other(conn, user.id)
-            and not queries.has_other(conn, user.id, role="admin")
-        ):
+        if queries.is_last_admin(conn, user) and queries.has_other(conn, user.id):
             raise LastAdmin
         queries.delete_user(conn, user.id)
         ctx.audit.record(conn, Event.ACCOUNT_DELETED, actor=user.id, visitor=visitor)

@@ -26,9 +26,18 @@ class InviteInvalid(Refusal):
     message = "This link is not valid: it was used, has expired or is incomplete. Ask for a new one."
 
 
+class InviteForAnother(InviteInvalid):
+    message = "This link is for one username, and that is not it. Enter the name that your account had."
+
+
+class AccountDeactivated(Refusal):
+    status, code = 403, "account_deactivated"
+    message = "An administrator has deactivated this account. Its notes are kept. Ask them to activate it."
+
+
 class RegistrationClosed(Refusal):
     status, code = 403, "registration_closed"
-    message = "This server takes no new accounts: registration (NOTES_REGISTRATION) is closed."
+    message = "This server takes no new accounts: registration is closed."
 
 
 class UsernameTaken(Refusal):
@@ -47,4 +56,4 @@ class WrongPassword(WrongCredentials):
 
 class LastAdmin(Refusal):
     status, code = 409, "last_admin"
-    message = "This is the server's only administrator. Make someone else an administrator first."
+    message = "This is the server's only active administrator. Make someone else an administrator first."

@@ -2,10 +2,13 @@
 
 from sqlalchemy import Connection
 
+from sealed_notes.protocol.admin import InviteLink
 from sealed_notes.protocol.clock import DAY
 from sealed_notes.server import policy
 from sealed_notes.server.accounts import queries
 from sealed_notes.server.accounts.errors import RegistrationClosed
+from sealed_notes.server.accounts.queries import Invite
+from sealed_notes.server.accounts.usernames import lookup_key
 from sealed_notes.server.context import Context
 from sealed_notes.server.db import values
 from sealed_notes.server.db.database import Lock, lock
@@ -17,21 +20,26 @@ def publish_address(ctx: Context, address: str) -> str | None:
     with ctx.db.write() as conn:
         lock(conn, Lock.ACCOUNTS)
         values.put(conn, values.Name.ADDRESS, address.encode())
-        return None if queries.has_users(conn) else _new_link(ctx, conn, address, for_setup=True)
+        return None if queries.has_users(conn) else _new_link(ctx, conn, Invite(for_setup=True)).link
 
 
-def invite_link(ctx: Context) -> str:
-    with ctx.db.write() as conn:
-        lock(conn, Lock.ACCOUNTS)
-        if policy.current(conn, ctx.settings).registration == "closed" and queries.has_users(conn):
-            raise RegistrationClosed
-        # The command may run without the server's environment, and never has its --port.
-        published = (values.get(conn, values.Name.ADDRESS) or b"").decode()
-        address = ctx.settings.public_url or published or f"http://localhost:{ctx.settings.port}"
-        return _new_link(ctx, conn, address, for_setup=False)
+def for_anyone(ctx: Context, conn: Connection) -> InviteLink:
+    if policy.current(conn, ctx.settings).registration == "closed" and queries.has_users(conn):
+        raise RegistrationClosed
+    return _new_link(ctx, conn, Invite())
 
 
-def _new_link(ctx: Context, conn: Connection, address: str, *, for_setup: bool) -> str:
+def for_username(ctx: Context, conn: Connection, username: str, *, mfa_required: bool) -> InviteLink:
+    """Works even while registration is closed. It replaces an older link, and keeps its requirement."""
+    required = queries.release_username(conn, username) or mfa_required
+    return _new_link(ctx, conn, Invite(username_key=lookup_key(username), mfa_required=required))
+
+
+def _new_link(ctx: Context, conn: Connection, invite: Invite) -> InviteLink:
+    # A command may run without the server's environment, and never has its --port.
+    published = (values.get(conn, values.Name.ADDRESS) or b"").decode()
+    address = ctx.settings.public_url or published or f"http://localhost:{ctx.settings.port}"
     token, now = new_token(), ctx.clock()
-    queries.add_invite(conn, token, now, now + ctx.settings.invite_days * DAY, for_setup=for_setup)
-    return f"{address}/register#invite={token}"
+    expires_at = now + ctx.settings.invite_days * DAY
+    queries.add_invite(conn, token, invite, now, expires_at)
+    return InviteLink(link=f"{address}/register#invite={token}", expires_at=expires_at)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_
+from sqlalchemy import ColumnElement, Connection, and_, func, select
 
 from sealed_notes.protocol.clock import DAY, HOUR, MINUTE, SECOND
 from sealed_notes.server.accounts import known_devices
@@ -81,6 +81,13 @@ def forgive(conn: Connection, guess: Try) -> None:
 
 def clear_all(ctx: Context, conn: Connection, username: str) -> None:
     conn.execute(lockouts.delete().where(lockouts.c.username_hash == _name_hash(ctx, username)))
+
+
+def locked_until(ctx: Context, conn: Connection, username: str) -> int | None:
+    """When the last of the user's locks ends, if there is one."""
+    held = (lockouts.c.username_hash == _name_hash(ctx, username), lockouts.c.locked_until > ctx.clock())
+    end: int | None = conn.scalar(select(func.max(lockouts.c.locked_until)).where(*held))
+    return end
 
 
 def _name_hash(ctx: Context, username: str) -> bytes:

@@ -1,7 +1,7 @@
 """SQL for users and invites."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, exists, select
 
@@ -17,6 +17,7 @@ class User:
     account_id: str
     username: str
     role: Role
+    active: bool
     kdf_memory_kib: int
     kdf_iterations: int
     kdf_salt: bytes
@@ -85,6 +86,10 @@ def set_recovery(conn: Connection, user_id: int, recovery: RecoveryCredential) -
     return _update(conn, user_id, _recovery_columns(recovery))
 
 
+def mark_signed_in(conn: Connection, user_id: int, now: int) -> None:
+    _update(conn, user_id, {"last_sign_in_at": now})
+
+
 def _update(conn: Connection, user_id: int, values: dict[str, Any]) -> User:
     update = users.update().where(users.c.id == user_id).values(values)
     return User(*conn.execute(update.returning(*_USER_COLUMNS)).one())
@@ -104,9 +109,14 @@ def _recovery_columns(recovery: RecoveryCredential) -> dict[str, Any]:
     return {"recovery_hash": digest(recovery.verifier), "recovery_envelope": recovery.envelope}
 
 
-def has_other(conn: Connection, user_id: int, *, role: Role | None = None) -> bool:
-    others = users.select().where(users.c.id != user_id)
-    return bool(conn.scalar(select(exists(others.where(users.c.role == role) if role else others))))
+def has_other(conn: Connection, user_id: int, *conditions: ColumnElement[bool]) -> bool:
+    return bool(conn.scalar(select(exists().where(users.c.id != user_id, *conditions))))
+
+
+def is_last_admin(conn: Connection, user: User) -> bool:
+    """Only active admins count. The caller holds `Lock.ACCOUNTS`."""
+    is_admin = user.role == "admin" and user.active
+    return is_admin and not has_other(conn, user.id, users.c.role == "admin", users.c.active)
 
 
 def delete_user(conn: Connection, user_id: int) -> None:
@@ -114,18 +124,34 @@ def delete_user(conn: Connection, user_id: int) -> None:
     conn.execute(users.delete().where(users.c.id == user_id))
 
 
-def add_invite(conn: Connection, token: str, now: int, expires_at: int, *, for_setup: bool) -> None:
-    conn.execute(invites.delete().where(invites.c.expires_at <= now))
-    conn.execute(
-        invites.insert().values(
-            token_hash=digest(token), for_setup=for_setup, created_at=now, expires_at=expires_at
-        )
-    )
+class Invite(NamedTuple):
+    for_setup: bool = False
+    username_key: str | None = None
+    mfa_required: bool = False
 
 
-def has_invite(conn: Connection, token: str, now: int) -> bool:
-    valid = exists().where(invites.c.token_hash == digest(token), invites.c.expires_at > now)
-    return bool(conn.scalar(select(valid)))
+def add_invite(conn: Connection, token: str, invite: Invite, now: int, expires_at: int) -> None:
+    # An expired one stays while it carries a requirement, for the link that replaces it.
+    conn.execute(invites.delete().where(invites.c.expires_at <= now, ~invites.c.mfa_required))
+    times = {"created_at": now, "expires_at": expires_at}
+    conn.execute(invites.insert().values(token_hash=digest(token), **invite._asdict(), **times))
+
+
+def find_invite(conn: Connection, token: str, now: int) -> Invite | None:
+    valid = select(*(invites.c[name] for name in Invite._fields)).where(invites.c.expires_at > now)
+    row = conn.execute(valid.where(invites.c.token_hash == digest(token))).first()
+    return Invite(*row) if row else None
+
+
+def is_reserved(conn: Connection, username: str, now: int) -> bool:
+    held = exists().where(invites.c.username_key == lookup_key(username), invites.c.expires_at > now)
+    return bool(conn.scalar(select(held)))
+
+
+def release_username(conn: Connection, username: str) -> bool:
+    """Removes the invites for this name. Says if one of them required a second factor."""
+    named = invites.delete().where(invites.c.username_key == lookup_key(username))
+    return any(conn.scalars(named.returning(invites.c.mfa_required)).all())
 
 
 def spend_invite(conn: Connection, token: str | None) -> None:

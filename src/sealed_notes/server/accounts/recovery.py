@@ -3,7 +3,7 @@
 from sealed_notes.protocol.accounts import RecoveryMaterial, RecoveryReset
 from sealed_notes.server.accounts import known_devices, lockout, queries
 from sealed_notes.server.accounts.decoys import decoy_material
-from sealed_notes.server.accounts.errors import WrongRecoveryCode
+from sealed_notes.server.accounts.errors import AccountDeactivated, WrongRecoveryCode
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.accounts.sessions import Admission, admit
 from sealed_notes.server.accounts.usernames import lookup_key
@@ -30,6 +30,10 @@ def reset(ctx: Context, form: RecoveryReset, visitor: Visitor) -> Admission:
         with ctx.db.write() as conn:
             ctx.audit.record(conn, Event.RECOVERY_FAIL, user=user.id if user else None, visitor=visitor)
         raise WrongRecoveryCode
+    if not user.active:
+        with ctx.db.write() as conn:
+            ctx.audit.record(conn, Event.LOGIN_REFUSED, user=user.id, visitor=visitor)
+        raise AccountDeactivated
     auth_hash = ctx.hasher.hash(form.password.auth_key)
     with ctx.db.write() as conn:
         # Again under the lock: of two resets with one code, only the first may succeed.

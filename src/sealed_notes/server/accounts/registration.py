@@ -14,6 +14,7 @@ from sealed_notes.server.context import Context
 from sealed_notes.server.db.database import Lock, lock
 from sealed_notes.server.errors import InvalidRequest
 from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.mfa import requirement
 from sealed_notes.server.vault.queries import create_vault
 
 VERSION = version("sealed-notes")
@@ -42,8 +43,10 @@ def register(ctx: Context, form: Registration, visitor: Visitor) -> Admission:
     with ctx.db.write() as conn:
         lock(conn, Lock.ACCOUNTS)
         role = _check(ctx, conn, form, visitor)
-        queries.spend_invite(conn, form.invite)
         user = create_account(conn, form, auth_hash, role, ctx.clock())
+        if queries.release_username(conn, user.username):
+            requirement.set_for_user(conn, user.id, True)
+        queries.spend_invite(conn, form.invite)
         # Guesses at this name before it existed are not held against its owner.
         lockout.clear_all(ctx, conn, user.username)
         ctx.audit.record(conn, Event.REGISTER, actor=user.id, visitor=visitor, details={"role": role})
@@ -60,16 +63,20 @@ def _check(ctx: Context, conn: Connection, form: Registration, visitor: Visitor)
     """Returns the role that the account would get."""
     first = not queries.has_users(conn)
     mode = policy.current(conn, ctx.settings).registration
-    if not first and mode == "closed":
+    invite = queries.find_invite(conn, form.invite, ctx.clock()) if form.invite else None
+    invited_name = invite.username_key if invite else None
+    if not first and mode == "closed" and not invited_name:
         raise errors.RegistrationClosed
     needs_link = not visitor.local_only if first else mode == "invite"
-    if needs_link:
-        if not form.invite:
-            raise errors.SetupLinkNeeded if first else errors.InviteNeeded
-        if not queries.has_invite(conn, form.invite, ctx.clock()):
-            raise errors.InviteInvalid
+    if needs_link and not form.invite:
+        raise errors.SetupLinkNeeded if first else errors.InviteNeeded
+    if needs_link and not invite:
+        raise errors.InviteInvalid
+    if invited_name not in (None, usernames.lookup_key(form.username)):
+        raise errors.InviteForAnother
     # Only someone who may register learns which names exist.
-    if queries.find_user(conn, form.username):
+    reserved = not invited_name and queries.is_reserved(conn, form.username, ctx.clock())
+    if reserved or queries.find_user(conn, form.username):
         raise errors.UsernameTaken
     if queries.has_account_id(conn, form.account_id):
         raise errors.AccountIdTaken

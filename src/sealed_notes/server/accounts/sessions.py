@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.clock import DAY
 from sealed_notes.server.accounts import known_devices, queries
+from sealed_notes.server.accounts.errors import AccountDeactivated
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.context import Context
 from sealed_notes.server.http.visitor import Visitor
@@ -26,7 +27,10 @@ class Admission(NamedTuple):
 
 def admit(ctx: Context, conn: Connection, user: User, visitor: Visitor) -> Admission:
     """Starts a login, in the transaction that checked the user's proof."""
+    if not user.active:
+        raise AccountDeactivated
     now = ctx.clock()
+    queries.mark_signed_in(conn, user.id, now)
     login, tokens = logins.start(conn, user.id, visitor, now)
     device_token = known_devices.remember(conn, user.id, visitor.device_token, now)
     return Admission(describe(ctx, conn, user, login), tokens, device_token)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from sealed_notes.protocol.accounts import Kdf
 from sealed_notes.server.accounts import lockout, queries
 from sealed_notes.server.accounts.decoys import decoy_kdf
-from sealed_notes.server.accounts.errors import WrongCredentials, WrongPassword
+from sealed_notes.server.accounts.errors import AccountDeactivated, WrongCredentials, WrongPassword
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.accounts.sessions import Admission, admit, user_of
 from sealed_notes.server.accounts.usernames import lookup_key
@@ -32,11 +32,18 @@ def sign_in(ctx: Context, username: str, auth_key: bytes, visitor: Visitor) -> A
         conn,
         user,
     ):
-        if methods := factors.methods(conn, user.id):
-            ctx.audit.record(conn, Event.MFA_CHALLENGED, user=user.id, visitor=visitor)
-            return tickets.issue(conn, user.id, methods, ctx.clock())
-        ctx.audit.record(conn, Event.LOGIN_SUCCESS, actor=user.id, visitor=visitor)
-        return admit(ctx, conn, user, visitor)
+        if user.active:
+            return _begin(ctx, conn, user, visitor)
+        ctx.audit.record(conn, Event.LOGIN_REFUSED, user=user.id, visitor=visitor)
+    raise AccountDeactivated  # Outside the transaction, so that the event commits and the try is forgiven.
+
+
+def _begin(ctx: Context, conn: Connection, user: User, visitor: Visitor) -> Admission | tickets.Ticket:
+    if methods := factors.methods(conn, user.id):
+        ctx.audit.record(conn, Event.MFA_CHALLENGED, user=user.id, visitor=visitor)
+        return tickets.issue(conn, user.id, methods, ctx.clock())
+    ctx.audit.record(conn, Event.LOGIN_SUCCESS, actor=user.id, visitor=visitor)
+    return admit(ctx, conn, user, visitor)
 
 
 def prove(ctx: Context, login: Login, auth_key: bytes, visitor: Visitor) -> None:

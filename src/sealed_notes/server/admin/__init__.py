@@ -1,1 +1,1 @@
-"""What administrators do. An actor of None is the operator, on the server's own machine."""
+"""What administrators do, in the console or on the server's own machine."""

@@ -20,6 +20,7 @@ class Event(StrEnum):
     REGISTER = "auth.register", "Account created"
     LOGIN_SUCCESS = "auth.login.success", "Signed in"
     LOGIN_FAIL = "auth.login.fail", "Wrong password at sign-in", "warning"
+    LOGIN_REFUSED = "auth.login.refused", "Sign-in to a deactivated account refused", "warning"
     LOCKOUT = "auth.lockout", "Sign-in locked after wrong guesses", "warning"
     LOGOUT = "auth.logout", "Signed out"
     LOGIN_REVOKED = "auth.session.revoked", "Another device signed out"

@@ -20,6 +20,10 @@ def is_required(conn: Connection, user_id: int) -> bool:
     return bool(conn.scalar(select(IS_REQUIRED).where(users.c.id == user_id)))
 
 
+def required_roles(conn: Connection) -> list[Role]:
+    return sorted(conn.scalars(select(mfa_required_roles.c.role)))
+
+
 def set_for_user(conn: Connection, user_id: int, required: bool) -> bool:
     """Says if anything changed."""
     other = users.update().where(users.c.id == user_id, users.c.mfa_required != required)

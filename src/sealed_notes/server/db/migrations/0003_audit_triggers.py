@@ -1,4 +1,4 @@
-"""Triggers that keep the audit log append-only for 60 days, and what the admin console shows of a user."""
+"""Triggers that keep the audit log append-only for 60 days, and the columns that the admin console needs."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -37,3 +37,5 @@ def upgrade() -> None:
         op.execute(statement)
     op.add_column("users", sa.Column("active", sa.Boolean, nullable=False, server_default=sa.true()))
     op.add_column("users", sa.Column("last_sign_in_at", sa.BigInteger))
+    op.add_column("invites", sa.Column("username_key", sa.Text))
+    op.add_column("invites", sa.Column("mfa_required", sa.Boolean, nullable=False, server_default=sa.false()))

@@ -1,0 +1,101 @@
+"""SQL that picks events for people to read. It assumes that any row may have been tampered with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    Connection,
+    Integer,
+    LargeBinary,
+    Row,
+    Text,
+    TypeDecorator,
+    and_,
+    cast,
+    func,
+    select,
+    true,
+)
+
+from sealed_notes.protocol.admin import EventFilter, Severity
+from sealed_notes.protocol.clock import DAY
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.db.tables import logs, users
+
+END = 2**53  # No real position is as large.
+UNKNOWN_SEVERITY: Severity = "warning"
+
+_POSITION = logs.c.position
+_WHOLE_POSITION = and_(_POSITION < END, cast(_POSITION, BigInteger) == _POSITION)
+
+
+class _AnyText(TypeDecorator[str]):
+    impl = LargeBinary
+    cache_ok = True
+
+    def process_result_value(self, value: bytes | None, dialect: object) -> str | None:
+        return None if value is None else value.decode(errors="replace")
+
+
+def _as_declared(column: Column[Any]) -> ColumnElement[Any]:
+    """SQLite lets an editor put any type in any column, and text that is not UTF-8."""
+    kind = _AnyText() if isinstance(column.type, Text) else column.type
+    return cast(column, kind).label(column.name) if column is not _POSITION else column
+
+
+def _rows(conn: Connection, condition: ColumnElement[bool], order: Any, limit: int) -> Sequence[Row[Any]]:
+    columns = map(_as_declared, logs.c) if conn.dialect.name == "sqlite" else logs.c
+    return conn.execute(select(*columns).where(condition, _WHOLE_POSITION).order_by(order).limit(limit)).all()
+
+
+def before(conn: Connection, condition: ColumnElement[bool], position: int, limit: int) -> Sequence[Row[Any]]:
+    """Newest first."""
+    return _rows(conn, and_(condition, position > _POSITION), _POSITION.desc(), limit)
+
+
+def between(
+    conn: Connection, condition: ColumnElement[bool], first: int, last: int, limit: int
+) -> Sequence[Row[Any]]:
+    """Oldest first."""
+    return _rows(conn, and_(condition, _POSITION.between(first, last)), _POSITION, limit)
+
+
+def matching(wanted: EventFilter) -> ColumnElement[bool]:
+    conditions: list[ColumnElement[bool]] = []
+    if wanted.event is not None:
+        conditions.append(logs.c.event_type.startswith(wanted.event, autoescape=True))
+    if wanted.severity == UNKNOWN_SEVERITY:
+        conditions.append(~of_types(*(event for event in Event if event.severity != wanted.severity)))
+    elif wanted.severity is not None:
+        conditions.append(of_types(*(event for event in Event if event.severity == wanted.severity)))
+    if wanted.user_id is not None:
+        conditions.append((logs.c.actor_id == wanted.user_id) | about(wanted.user_id))
+    if wanted.since is not None:
+        conditions.append(logs.c.created_at >= wanted.since)
+    if wanted.until is not None:
+        conditions.append(logs.c.created_at < wanted.until)
+    return and_(true(), *conditions)
+
+
+def of_types(*events: Event) -> ColumnElement[bool]:
+    return logs.c.event_type.in_([event.value for event in events])
+
+
+def about(user_id: int) -> ColumnElement[bool]:
+    return and_(logs.c.target_type == "user", logs.c.target_id == str(user_id))
+
+
+def usernames(conn: Connection, ids: set[int]) -> dict[int | None, str]:
+    rows = conn.execute(select(users.c.id, users.c.username).where(users.c.id.in_(ids)))
+    return {row.id: row.username for row in rows}
+
+
+def count_by_day(conn: Connection, condition: ColumnElement[bool], since: int, days: int) -> dict[int, int]:
+    """The day that begins at `since` is 0."""
+    day = cast((logs.c.created_at - since) // DAY, Integer).label("day")
+    events = select(day).where(condition, logs.c.created_at.between(since, since + days * DAY - 1)).subquery()
+    rows = conn.execute(select(events.c.day, func.count().label("events")).group_by(events.c.day))
+    return {row.day: row.events for row in rows}
