@@ -56,7 +56,7 @@ def test_an_authenticator_app_and_its_backup_codes(tab, site):
     enter_code(tab, app.code(), button="Turn on")
     replaced = shown_codes(tab)
     tab.button("I have saved them").click()
-    tab.button("New backup codes").click()
+    tab.button("Replace backup codes").click()
     tab.button("Make new codes").click()
     codes = shown_codes(tab)
     with tab.page.expect_download() as download:

@@ -64,7 +64,9 @@ function BackupCodesRow({ account, left }: { account: Account; left: number }) {
       }
       detail={`${left} left`}
     >
-      <Button onClick={() => setAsking(true)}>New backup codes</Button>
+      <Button aria-label="Replace backup codes" onClick={() => setAsking(true)}>
+        Replace
+      </Button>
       {asking && (
         <FormDialog
           title="Make new backup codes?"
