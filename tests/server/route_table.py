@@ -102,6 +102,7 @@ ROUTES = {
     "DELETE /api/admin/users/{id}": for_admins(204, fresh=True),
     "GET /api/admin/settings": for_admins(200),
     "POST /api/admin/settings": for_admins(200, lambda t: {"json": {"quota_bytes": 0}}, fresh=True),
+    "POST /api/admin/alerts/test": for_admins(409),
     "GET /api/admin/audit/events": for_admins(200),
     "GET /api/admin/audit/events/{position}": for_admins(200),
     "GET /api/admin/audit/events/{position}/export": for_admins(200),

@@ -12,6 +12,7 @@ from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.server.accounts import routes as accounts
 from sealed_notes.server.admin import routes as admin
+from sealed_notes.server.alerts import routes as alerts
 from sealed_notes.server.audit import routes as audit
 from sealed_notes.server.csp_reports import routes as csp_reports
 from sealed_notes.server.http.problems import add_handlers
@@ -65,10 +66,11 @@ class Api(FastAPI):
             mfa.router,
             admin.router,
             audit.router,
+            alerts.router,
+            csp_reports.router,
             health,
         ):
             self.include_router(router)
-        self.include_router(csp_reports.router)
 
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()
