@@ -18,6 +18,7 @@ const Reset = lazy(async () => (await import("./auth/reset")).Reset);
 const MustEnrol = lazy(async () => (await import("./auth/must-enrol")).MustEnrol);
 const Workspace = lazy(async () => (await import("./workspace/workspace")).Workspace);
 const Settings = lazy(async () => (await import("./settings/settings")).Settings);
+const Admin = lazy(async () => (await import("./admin/admin")).Admin);
 const Import = lazy(async () => (await import("./transfer/import-page")).ImportPage);
 
 function Redirect({ to }: { to: string }) {
@@ -48,6 +49,8 @@ function Open(props: Opened) {
       return <Workspace {...props} />;
     case "settings":
       return <Settings {...props} />;
+    case "admin":
+      return <Admin {...props} />;
     case "import":
       return <Import {...props} />;
     default:

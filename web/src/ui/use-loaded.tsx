@@ -1,18 +1,27 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { Button } from "./kit/button";
 import { Notice } from "./kit/notice";
 import { Spinner } from "./kit/spinner";
 import { messageOf } from "./use-action";
 
-/** Loads a value when first shown, and on `reload`. `status` is what to show while it is missing or has failed. */
-export function useLoaded<T>(load: () => Promise<T>) {
+/**
+ * Loads a value when first shown, when `inputs` change, and on `reload`.
+ * `status` is what to show while it is missing or has failed.
+ */
+export function useLoaded<T>(load: () => Promise<T>, inputs: unknown[] = []) {
   const [state, setState] = useState<{ value?: T; error?: string }>({});
-  const reload = () =>
-    load().then(
-      (value) => setState({ value }),
-      (error) => setState({ error: messageOf(error) }),
+  const latest = useRef({ load, turn: 0 }).current;
+  latest.load = load;
+  async function reload() {
+    const turn = ++latest.turn;
+    const outcome = await latest.load().then(
+      (value) => ({ value }),
+      (error) => ({ error: messageOf(error) }),
     );
-  useEffect(() => void reload(), []);
+    // A slow reply must not replace a newer one.
+    if (turn === latest.turn) setState(outcome);
+  }
+  useEffect(() => void reload(), inputs);
   const status = state.error ? (
     <Notice tone="error" actions={<Button onClick={reload}>Try again</Button>}>
       {state.error}

@@ -25,3 +25,10 @@ export function UsernameField(props: UsernameFieldProps) {
 export function HiddenUsername({ username }: { username: string }) {
   return <input type="text" name="username" autocomplete="username" value={username} readOnly hidden />;
 }
+
+export const folded = (name: string) => name.trim().normalize("NFC").toLowerCase();
+
+/** Has a username typed out before something that cannot be undone. */
+export function ConfirmingUsername(props: UsernameFieldProps & { label: string }) {
+  return <Field {...props} autocomplete="off" autocapitalize="off" spellcheck={false} required />;
+}

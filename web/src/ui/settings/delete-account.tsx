@@ -3,15 +3,13 @@ import { useState } from "preact/hooks";
 import { deleteAccount } from "../../api/accounts";
 import { forgetDevice } from "../auth/actions";
 import type { Opened } from "../auth/state";
+import { ConfirmingUsername, folded } from "../auth/username-field";
 import { Button } from "../kit/button";
-import { Field } from "../kit/field";
 import { FormDialog } from "../kit/form-dialog";
 import { Notice } from "../kit/notice";
 import { Section } from "../kit/page";
 import { exportNotes } from "../transfer/export";
 import { useAction } from "../use-action";
-
-const folded = (name: string) => name.trim().normalize("NFC").toLowerCase();
 
 function DeleteDialog({ account, vault, onClose }: Opened & { onClose(): void }) {
   const [typed, setTyped] = useState("");
@@ -54,13 +52,9 @@ function DeleteDialog({ account, vault, onClose }: Opened & { onClose(): void })
       >
         To keep your notes, download them now.
       </Notice>
-      <Field
+      <ConfirmingUsername
         label="Type your username to confirm"
         hint={account.username}
-        autocomplete="off"
-        autocapitalize="off"
-        spellcheck={false}
-        required
         value={typed}
         onValue={setTyped}
       />

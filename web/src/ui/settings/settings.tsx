@@ -1,6 +1,7 @@
 import type { Opened } from "../auth/state";
 import { Page } from "../kit/page";
 import { path } from "../router";
+import { Activity } from "./activity";
 import { Devices } from "./devices";
 import { General } from "./general";
 import { Keys } from "./keys";
@@ -12,6 +13,7 @@ const TABS = [
   { href: "/settings", label: "General", sections: [General] },
   { href: "/settings/security", label: "Security", sections: [SecondFactors, Password, Recovery, Keys] },
   { href: "/settings/devices", label: "Devices", sections: [Devices] },
+  { href: "/settings/activity", label: "Activity", sections: [Activity] },
 ] as const;
 
 export function Settings(props: Opened) {

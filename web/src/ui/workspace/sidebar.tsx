@@ -1,5 +1,5 @@
 import { useComputed } from "@preact/signals";
-import { ChevronsUpDown, Download, Import, Lock, LogOut, Plus, Settings, X } from "lucide-preact";
+import { ChevronsUpDown, Download, Import, Lock, LogOut, Plus, Settings, ShieldUser, X } from "lucide-preact";
 import { useRef } from "preact/hooks";
 import type { Account } from "../../vault/account";
 import { lock, signOut } from "../auth/actions";
@@ -108,6 +108,12 @@ export function Sidebar({ account }: { account: Account }) {
           <Settings />
           Settings
         </Link>
+        {account.role === "admin" && (
+          <Link href="/admin" class="nav-row">
+            <ShieldUser />
+            Administration
+          </Link>
+        )}
         <AccountBar account={account} />
       </div>
     </nav>

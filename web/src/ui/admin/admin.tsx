@@ -1,0 +1,70 @@
+import { ShieldOff } from "lucide-preact";
+import { getChain } from "../../api/admin";
+import { refusedWith } from "../../api/errors";
+import type { Opened } from "../auth/state";
+import { EmptyState } from "../kit/empty-state";
+import { Page } from "../kit/page";
+import { path } from "../router";
+import { useLoaded } from "../use-loaded";
+import { AuditLog } from "./audit-log";
+import { BrokenChain, Chain } from "./chain";
+import { ServerSettings } from "./server-settings";
+import { SignIns } from "./sign-ins";
+import { Users } from "./users";
+import "./admin.css";
+
+const TABS = [
+  { href: "/admin", label: "Users" },
+  { href: "/admin/settings", label: "Settings" },
+  { href: "/admin/audit", label: "Audit log" },
+] as const;
+
+function NotAdmin() {
+  return (
+    <Page title="Administration">
+      <EmptyState icon={ShieldOff} title="For admins only">
+        Your account is not an admin of this server. An admin can change that.
+      </EmptyState>
+    </Page>
+  );
+}
+
+export function Admin({ account }: Opened) {
+  const shown = TABS.find(({ href }) => href === path.value.replace(/\/$/, "")) ?? TABS[0];
+  // The server's answer decides who sees the console: the role that this device remembers can be old.
+  const chain = useLoaded(async () => {
+    const status = await getChain(account.http).catch((error) => {
+      if (!refusedWith(error, "not_admin")) throw error;
+      return null;
+    });
+    if ((status !== null) !== (account.role === "admin")) void account.refresh();
+    return status;
+  }, [shown, account.role]);
+  if (chain.value === null) return <NotAdmin />;
+  return (
+    <Page
+      wide
+      title="Administration"
+      description="Admins manage accounts. They cannot read anyone's notes."
+      tabs={TABS.map((tab) => ({ ...tab, current: tab === shown }))}
+    >
+      {chain.status}
+      {chain.value && (
+        <div class="stack console">
+          {chain.value.broken && <BrokenChain {...chain.value.broken} />}
+          {shown.href === "/admin" && <Users account={account} />}
+          {shown.href === "/admin/settings" && <ServerSettings account={account} />}
+          {shown.href === "/admin/audit" && (
+            <>
+              <div class="audit-overview">
+                <Chain http={account.http} status={chain.value} onVerified={chain.reload} />
+                <SignIns http={account.http} />
+              </div>
+              <AuditLog http={account.http} brokenAt={chain.value.broken?.position} />
+            </>
+          )}
+        </div>
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,46 @@
+import { Copy } from "lucide-preact";
+import { useState } from "preact/hooks";
+import type { InviteLink } from "../../api/schema";
+import { Button } from "../kit/button";
+import { Dialog, DialogActions } from "../kit/dialog";
+import { Field } from "../kit/field";
+import { Notice } from "../kit/notice";
+import { dateAndTime } from "../settings/dates";
+
+export interface ShownInvite extends InviteLink {
+  /** The user whose account was reset. */
+  username?: string;
+}
+
+export function InviteDialog({ link, expires_at, username, onClose }: ShownInvite & { onClose(): void }) {
+  // Said in the dialog, since a toast would lie behind it.
+  const [copied, setCopied] = useState<boolean>();
+  const copy = () =>
+    navigator.clipboard.writeText(link).then(
+      () => setCopied(true),
+      () => setCopied(false),
+    );
+  return (
+    <Dialog title={username ? `${username} was reset` : "Invite someone"} onClose={onClose}>
+      <p>
+        {username && "Their notes are gone. They can start again with this link. "}
+        Send it privately: whoever opens it first can create an account.
+      </p>
+      <Field
+        label="Invite link"
+        hint={`It works once, until ${dateAndTime(expires_at)}, and is not shown again.`}
+        readOnly
+        value={link}
+        onFocus={(event) => event.currentTarget.select()}
+      />
+      {copied === true && <Notice tone="success">Copied.</Notice>}
+      {copied === false && <Notice tone="error">The browser refused. Select the link and copy it.</Notice>}
+      <DialogActions>
+        <Button onClick={onClose}>Done</Button>
+        <Button variant="primary" icon={Copy} onClick={copy}>
+          Copy the link
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}
