@@ -117,6 +117,12 @@ ROUTES = {
     "POST /api/items": Route(
         200, 200, 401, lambda t: {"packed": {"key_version": 1, "writes": [forms.edit(t.note)]}}
     ),
+    "GET /api/items/{id}/versions": Route(200, 404, 401),
+    "GET /api/items/{id}/versions/{revision}": Route(200, 404, 401),
+    "DELETE /api/items/{id}/versions": Route(204, 404, 401),
+    "PUT /api/files/{id}/{number}": Route(204, 204, 401, lambda t: {"content": forms.box(300)}, lambda t: t.file_id),
+    "GET /api/files/{id}/{number}": Route(200, 404, 401, target=lambda t: t.file_id),
+    "DELETE /api/files/{id}": Route(204, 404, 401, target=lambda t: t.file_id),
     "POST /api/items/move": Route(
         204, 404, 401, lambda t: {"json": {"ids": [t.note["id"]], "parent_id": t.folder["id"]}}
     ),

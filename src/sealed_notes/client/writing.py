@@ -108,6 +108,7 @@ class Writer:
             content=sealed.content,
             parent_id=base.parent_id if base else change.parent_id,
             flags=base.flags if base else 0,
+            files=tuple(attachment["file"] for attachment in document["attachments"]),
         )
 
 
@@ -117,7 +118,7 @@ def too_large(limit: int) -> Refused:
 
 def _stored(write: Write, key_version: int) -> Entry:
     return Entry(
-        **write.model_dump(exclude={"base_revision"}),
+        **write.model_dump(exclude={"base_revision", "files"}),
         server_revision=write.revision,
         problem=None,
         key_version=0 if write.kind == "tombstone" else key_version,

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, StrictBytes
 
 from sealed_notes.protocol.fields import BOX_OVERHEAD, Counter, Id, Model, WrappedKey
-from sealed_notes.protocol.limits import BATCH_ITEMS
+from sealed_notes.protocol.limits import BATCH_ITEMS, NOTE_ATTACHMENTS
 
 MSGPACK = "application/msgpack"
+OCTETS = "application/octet-stream"
 
 Kind = Literal["note", "folder", "tombstone"]
 Flag = Literal["pinned", "starred", "archived"]
@@ -46,6 +47,7 @@ class Write(Model):
     content: Annotated[StrictBytes, Field(min_length=BOX_OVERHEAD)]
     parent_id: Id | None = None
     flags: Annotated[int, Field(ge=0, le=7)] = 0
+    files: Annotated[tuple[Id, ...], Field(max_length=NOTE_ATTACHMENTS)] = ()
 
 
 class WriteBatch(Model):
@@ -55,6 +57,12 @@ class WriteBatch(Model):
 
 class WriteResult(Model):
     stale: list[str] = Field(description="The writes that were refused. All the others are stored.")
+
+
+class NoteVersion(Model):
+    revision: Counter
+    saved_at: int
+    size: int
 
 
 class Move(Model):

@@ -16,6 +16,7 @@ from sealed_notes.server.alerts import routes as alerts
 from sealed_notes.server.audit import routes as audit
 from sealed_notes.server.csp_reports import routes as csp_reports
 from sealed_notes.server.http.problems import add_handlers
+from sealed_notes.server.files import routes as files
 from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa
@@ -60,6 +61,7 @@ class Api(FastAPI):
         add_handlers(self)
         for router in (
             vault.router,
+            files.router,
             accounts.router,
             logins.router,
             keys.router,

@@ -10,6 +10,8 @@ from sealed_notes.protocol.clock import HOUR, MINUTE, SECOND
 from sealed_notes.server.alerts import delivery
 from sealed_notes.server.audit import retention, watch
 from sealed_notes.server.context import Context
+from sealed_notes.server.files.service import remove_unused
+from sealed_notes.server.vault import history
 from sealed_notes.server.http.problems import summary
 
 log = logging.getLogger(__name__)
@@ -28,6 +30,8 @@ JOBS = (
     Job("verify-audit-log", watch.check_recent, 10 * MINUTE),
     Job("sweep-audit-log", retention.sweep, HOUR),
     Job("send-alerts", delivery.deliver_due, SECOND),
+    Job("thin-history", history.thin, HOUR),
+    Job("remove-unused-files", remove_unused, HOUR),
 )
 
 

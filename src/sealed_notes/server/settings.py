@@ -64,6 +64,7 @@ class Settings(BaseSettings):
     invite_days: Annotated[int, Field(ge=1, le=365)] = 7
     max_note_bytes: Annotated[Size, Field(ge=1024)] = _DEFAULTS.note_bytes
     max_request_bytes: Annotated[Size, Field(ge=16 * 1024, le=512 * MIB)] = _DEFAULTS.request_bytes
+    max_attachment_bytes: Annotated[Size, Field(ge=1024)] = _DEFAULTS.attachment_bytes
     max_items: Annotated[int, Field(ge=1)] = _DEFAULTS.items
     max_folder_depth: Annotated[int, Field(ge=1)] = _DEFAULTS.folder_depth
     quota_bytes: Annotated[Size, Field(ge=0)] = 10 * 1024 * MIB
@@ -211,6 +212,7 @@ class Settings(BaseSettings):
         return Limits(
             note_bytes=self.max_note_bytes,
             request_bytes=self.max_request_bytes,
+            attachment_bytes=self.max_attachment_bytes,
             items=self.max_items,
             folder_depth=self.max_folder_depth,
         )

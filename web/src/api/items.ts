@@ -3,7 +3,7 @@ import type { Bytes } from "../crypto/bytes";
 import type { Kind } from "../crypto/items";
 import type { Http } from "./http";
 import { getPacked, postPacked } from "./msgpack";
-import type { Move, SetFlag } from "./schema";
+import type { Move, NoteVersion, SetFlag } from "./schema";
 
 /** Items named in one request, at most. */
 export const BATCH_ITEMS = 1000;
@@ -37,6 +37,7 @@ export interface Write {
   content: Bytes;
   parent_id: string | null;
   flags: number;
+  files?: string[];
 }
 
 type WireRow = [string, Kind, number, number, Bytes | null, Bytes | null, string | null, number];
@@ -75,3 +76,7 @@ export async function writeItems(http: Http, keyVersion: number, writes: Write[]
 
 export const moveItems = (http: Http, body: Move) => http.post("/api/items/move", body);
 export const setFlag = (http: Http, body: SetFlag) => http.post("/api/notes/flags", body);
+
+export const getVersions = (http: Http, id: string) => http.json<NoteVersion[]>(`/api/items/${id}/versions`);
+export const getVersion = (http: Http, id: string, revision: number) => http.bytes(`/api/items/${id}/versions/${Number(revision)}`);
+export const clearVersions = (http: Http, id: string) => http.json<void>(`/api/items/${id}/versions`, { method: "DELETE" });

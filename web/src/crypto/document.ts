@@ -2,11 +2,24 @@
 import { DecryptionFailed } from "./errors";
 import type { Writers } from "./writers";
 
+export interface Attachment {
+  /** What the body names, as `attachment:ID`. */
+  readonly id: string;
+  /** Where its chunks are on the server. */
+  readonly file: string;
+  readonly key: string;
+  readonly name: string;
+  readonly type: string;
+  readonly size: number;
+}
+
 /** May carry fields of later releases. Change one by spreading it, so that they are kept. */
 export interface Doc {
   readonly title: string;
   readonly body: string;
   readonly tags: readonly string[];
+  readonly aliases: readonly string[];
+  readonly attachments: readonly Attachment[];
   readonly created: number;
   readonly modified: number;
   readonly trashed: number | null;
@@ -17,6 +30,8 @@ export const EMPTY_DOC: Doc = {
   title: "",
   body: "",
   tags: [],
+  aliases: [],
+  attachments: [],
   created: 0,
   modified: 0,
   trashed: null,
@@ -27,14 +42,25 @@ const isObject = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 const isText = (value: unknown): boolean => typeof value === "string";
 
+const isListOf = (value: unknown, isEntry: (entry: unknown) => boolean): boolean => Array.isArray(value) && value.every(isEntry);
+const isLike = (value: unknown, form: RegExp): boolean => typeof value === "string" && form.test(value);
+const ID = /^[0-9a-f]{32}$/;
+
+function isAttachment(entry: unknown): boolean {
+  if (!isObject(entry)) return false;
+  const { id, file, key, name, type, size } = entry as Attachment;
+  return isLike(id, ID) && isLike(file, ID) && isLike(key, /^[\w-]{43}$/) && isText(name) && isText(type) && Number.isInteger(size) && size >= 0;
+}
+
 export function readDocument(value: unknown): Doc {
   const doc: Doc | null = isObject(value) ? { ...EMPTY_DOC, ...value } : null;
   const valid =
     doc &&
     isText(doc.title) &&
     isText(doc.body) &&
-    Array.isArray(doc.tags) &&
-    doc.tags.every(isText) &&
+    isListOf(doc.tags, isText) &&
+    isListOf(doc.aliases, isText) &&
+    isListOf(doc.attachments, isAttachment) &&
     Number.isInteger(doc.created) &&
     Number.isInteger(doc.modified) &&
     (doc.trashed === null || Number.isInteger(doc.trashed)) &&

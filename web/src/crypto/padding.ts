@@ -3,7 +3,7 @@ import { type Bytes, utf8 } from "./bytes";
 import { DecryptionFailed } from "./errors";
 
 const decoder = new TextDecoder("utf-8", { fatal: true });
-const floorLog2 = (value: number): number => 31 - Math.clz32(value);
+const floorLog2 = (value: number): number => value.toString(2).length - 1;
 
 export function paddedLength(length: number): number {
   const atLeast = Math.max(length, 256);

@@ -21,10 +21,15 @@ interface Meta {
   suspect: boolean;
 }
 
+export type ChunkKey = [file: string, number: number];
+
 interface Schema extends DBSchema {
   meta: { key: keyof Meta; value: Meta[keyof Meta] };
   rows: { key: string; value: Row };
   outbox: { key: string; value: Bytes };
+  /** Sealed chunks of attachments, by file and number: those still to send, and small ones for offline use. */
+  uploads: { key: ChunkKey; value: Bytes };
+  chunks: { key: ChunkKey; value: Bytes };
 }
 
 export const START: Position = { after: 0, have: 0 };
@@ -40,12 +45,12 @@ export class DeviceStore {
     return [...this.#unstored.values()].some(Boolean);
   }
 
-  private db(): Promise<IDBPDatabase<Schema>> {
+  db(): Promise<IDBPDatabase<Schema>> {
     this.#db ??= openDB<Schema>(this.name, FORMAT, {
       upgrade(db) {
         db.createObjectStore("meta").put(randomId().slice(0, 12), "device");
         db.createObjectStore("rows", { keyPath: "id" });
-        db.createObjectStore("outbox");
+        for (const name of ["outbox", "uploads", "chunks"] as const) db.createObjectStore(name);
       },
       blocking: () => void this.close(),
       terminated: () => {

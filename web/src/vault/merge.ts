@@ -1,4 +1,4 @@
-import { type Doc, EMPTY_DOC } from "../crypto/document";
+import { type Attachment, type Doc, EMPTY_DOC } from "../crypto/document";
 import { joinWriters } from "../crypto/writers";
 import { conflictLines, mergeText } from "./merge-text";
 
@@ -15,6 +15,16 @@ function mergeSet(base: readonly string[], ours: readonly string[], theirs: read
   const removed = (entry: string) =>
     base.includes(entry) && !(ours.includes(entry) && theirs.includes(entry));
   return [...new Set([...theirs, ...ours])].filter((entry) => !removed(entry));
+}
+
+/** One that a side removed stays if the merged text still shows it. */
+function mergeAttachments(base: Doc, ours: Doc, theirs: Doc, body: string): Attachment[] {
+  const ids = (doc: Doc) => doc.attachments.map(({ id }) => id);
+  const kept = mergeSet(ids(base), ids(ours), ids(theirs));
+  const changedHere = ours.attachments.filter((entry) => !base.attachments.some((old) => same(old, entry)));
+  const latest = new Map([...ours.attachments, ...theirs.attachments, ...changedHere].map((entry) => [entry.id, entry]));
+  const inOrder = new Set([...ids(theirs), ...ids(ours)]);
+  return [...inOrder].flatMap((id) => (kept.includes(id) || body.includes(id) ? (latest.get(id) ?? []) : []));
 }
 
 /** An edit beats a delete: a note that one side trashed while the other changed it stays out of the trash. */
@@ -39,6 +49,8 @@ export function mergeDocs(base: Doc | null, ours: Doc, theirs: Doc): Doc {
     title: titlesClash ? ours.title || theirs.title : merged.title,
     body: keepTitles ? [...conflictLines([`# ${ours.title}`], [`# ${theirs.title}`]), body].join("\n") : body,
     tags: mergeSet(before.tags, ours.tags, theirs.tags),
+    aliases: mergeSet(before.aliases, ours.aliases, theirs.aliases),
+    attachments: mergeAttachments(before, ours, theirs, body),
     modified: Math.max(ours.modified, theirs.modified),
     trashed: mergeTrashed(before, ours, theirs),
     writers: joinWriters(ours.writers, theirs.writers),

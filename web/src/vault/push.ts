@@ -146,9 +146,10 @@ export class Pusher {
       key && wrappedKey && (key === current ? wrappedKey : await rewrapKey(key, current, id, wrappedKey));
     const wrapped_key = rewrapped || (await newWrappedKey(current, id));
     const content = await sealItem(current, head, wrapped_key, doc);
+    const files = doc.attachments.map(({ file }) => file);
     return {
       attempt,
-      write: { ...head, wrapped_key, content, parent_id: item?.parentId ?? null, flags: toBits(item ?? {}) },
+      write: { ...head, wrapped_key, content, files, parent_id: item?.parentId ?? null, flags: toBits(item ?? {}) },
     };
   }
 

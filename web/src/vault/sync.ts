@@ -4,6 +4,7 @@ import { ApiError, refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
 import type { KeySet } from "../crypto/key-set";
 import type { DeviceStore } from "./device-store";
+import { Files } from "./files";
 import { type Keyring, OlderKeys } from "./keyring";
 import { KeysChanged, Puller } from "./pull";
 import { Pusher } from "./push";
@@ -30,6 +31,7 @@ export class Sync {
   readonly notice = signal<{ message: string } | null>(null);
   readonly puller: Puller;
   readonly pusher: Pusher;
+  readonly files: Files;
   readonly #placement: PlacementPusher;
   readonly #turns = new Serial();
   #queued: Promise<void> | null = null;
@@ -50,6 +52,7 @@ export class Sync {
   ) {
     this.puller = new Puller(http, store, keyring, replica);
     this.pusher = new Pusher(http, keyring, replica, clock, (rows) => this.puller.stored(rows));
+    this.files = new Files(http, store, keyring.master.accountId, () => this.pusher.limits());
     this.#placement = new PlacementPusher(http, replica, (message) => {
       this.notice.value = { message };
     });
@@ -100,6 +103,7 @@ export class Sync {
       await this.replica.outbox.adoptOrphans((id) => this.replica.rebase(id));
       for (let round = 0; round < ROUNDS && !this.#stopped && !(await this.round()); round++);
       this.succeeded();
+      if (!this.#stopped) void this.files.sendWaiting();
     } catch (error) {
       this.failed(error);
     }

@@ -1,6 +1,9 @@
 /** An unlocked vault: what the interface reads and changes. Every change shows at once and is sent later. */
 import { computed, type ReadonlySignal } from "@preact/signals";
 import type { Http } from "../api/http";
+import { getVersion } from "../api/items";
+import { openItem } from "../crypto/items";
+import type { Files } from "./files";
 import { randomId } from "../crypto/bytes";
 import { type Doc, EMPTY_DOC } from "../crypto/document";
 import type { KeySet } from "../crypto/key-set";
@@ -62,6 +65,7 @@ export class Vault {
       for (const id of [...replica.outbox.changes.keys()]) replica.rebase(id);
       if (replica.outbox.changes.size) vault.sync.status.value = { state: "saving" };
       replica.announce();
+      if (vault.sync.loaded.peek()) void vault.files.forgetAllBut(replica.notes.values());
       void vault.sync.now();
       return vault;
     } catch (error) {
@@ -192,11 +196,24 @@ export class Vault {
     await this.sync.now();
     for (const id of ids ?? [...this.replica.problems.keys()]) {
       const known = this.replica.confirmed.get(id);
+      await this.files.sendAgain(known?.doc.attachments ?? []);
       if (known && this.replica.problems.has(id) && !this.outbox.changes.get(id)?.edit)
         this.write(id, known.kind, known.doc);
     }
     this.changed();
     await this.sync.now();
+  }
+
+  /** An earlier version of a note; `getVersions` lists them. */
+  async version(id: string, revision: number): Promise<Doc> {
+    const { key, wrappedKey } = this.replica.confirmed.get(id) ?? {};
+    if (!key || !wrappedKey) throw new Error("This note has no history yet.");
+    return openItem(key, { id, kind: "note", revision }, wrappedKey, await getVersion(this.http, id, revision));
+  }
+
+  /** Stores and opens attachments. */
+  get files(): Files {
+    return this.sync.files;
   }
 
   private existing(ids: Iterable<string>): Item[] {

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -11,6 +12,7 @@ Document = dict[str, Any]
 """Holds every known field, and any that a newer client added."""
 
 _SHORTEST = 256
+_ATTACHMENT_FORMS = {"id": "[0-9a-f]{32}", "file": "[0-9a-f]{32}", "key": "[A-Za-z0-9_-]{43}", "name": "(?s).*", "type": "(?s).*"}
 
 
 def padded_length(length: int) -> int:
@@ -36,7 +38,7 @@ def from_json(data: bytes) -> Any:
 
 
 def empty_document() -> Document:
-    return {"title": "", "body": "", "tags": [], "created": 0, "modified": 0, "trashed": None, "writers": {}}
+    return {"title": "", "body": "", "tags": [], "aliases": [], "attachments": [], "created": 0, "modified": 0, "trashed": None, "writers": {}}
 
 
 def read_document(data: bytes) -> Document:
@@ -57,6 +59,19 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str)
 
 
+def _are_texts(value: object) -> bool:
+    return isinstance(value, list) and all(map(_is_text, value))
+
+
+def _is_attachment(entry: object) -> bool:
+    return (
+        isinstance(entry, dict)
+        and all(_is_text(entry.get(name)) and re.fullmatch(form, entry[name]) for name, form in _ATTACHMENT_FORMS.items())
+        and _is_time(entry.get("size"))
+        and entry["size"] >= 0
+    )
+
+
 def _is_time(value: object) -> bool:
     return type(value) is int or (type(value) is float and value.is_integer())
 
@@ -75,7 +90,9 @@ _DECODER = json.JSONDecoder(parse_float=_finite_or_null, parse_constant=_refuse_
 _CHECKS: dict[str, Callable[[Any], bool]] = {
     "title": _is_text,
     "body": _is_text,
-    "tags": lambda tags: isinstance(tags, list) and all(map(_is_text, tags)),
+    "tags": _are_texts,
+    "aliases": _are_texts,
+    "attachments": lambda entries: isinstance(entries, list) and all(map(_is_attachment, entries)),
     "created": _is_time,
     "modified": _is_time,
     "trashed": lambda time: time is None or _is_time(time),

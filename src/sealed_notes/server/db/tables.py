@@ -136,6 +136,9 @@ items = Table(
     Column("seq", BigInteger, nullable=False),  # The change counter at the last change of any kind.
     Column("content_seq", BigInteger, nullable=False),  # The same at the last change of content.
     Column("size", Integer, nullable=False),
+    Column("saved_at", BigInteger, nullable=False),
+    Column("kept_at", BigInteger, nullable=False),  # When a version last went into its history.
+    Column("files", Text),  # The ids of its attachments' files, with spaces between.
     Column("wrapped_key", LargeBinary),
     Column("content", LargeBinary, nullable=False),  # Last, so that SQLite reads the rest without it.
     Index(None, "owner_id", "seq", unique=True),
@@ -242,4 +245,37 @@ alerts = Table(
     Column("attempts", Integer, nullable=False),
     Column("sealed", LargeBinary, nullable=False),
     Index(None, "due_at", "position"),
+)
+
+# Earlier revisions of a note, under its content key.
+versions = Table(
+    "versions",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("item_id", Text, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("saved_at", BigInteger, nullable=False),
+    Column("replaced_at", BigInteger, nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("files", Text),
+    Column("content", LargeBinary, nullable=False),
+)
+
+files = Table(
+    "files",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("size", BigInteger, nullable=False),
+    Column("needed_at", BigInteger, nullable=False),  # When it was last uploaded to, or seen in a note.
+    Column("attached", Boolean, nullable=False),  # Whether a note has ever referred to it.
+)
+
+file_chunks = Table(
+    "file_chunks",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("file_id", Text, primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
 )

@@ -16,7 +16,7 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 SizedT = TypeVar("SizedT", bound=Sized)
 
 # One byte can unpack to a list of 56, so a body's size does not bound its memory. This does.
-_MAX_VALUES = 32 * BATCH_ITEMS
+_MAX_VALUES = 64 * BATCH_ITEMS
 
 
 class PackedResponse(Response):

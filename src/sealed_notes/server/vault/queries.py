@@ -35,6 +35,8 @@ class Stored(NamedTuple):
     parent_id: str | None
     flags: int
     size: int
+    kept_at: int
+    files: str | None
 
 
 # Built once, because building a statement costs more than running it.

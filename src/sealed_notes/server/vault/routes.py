@@ -4,16 +4,18 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 
-from sealed_notes.protocol.fields import Id
-from sealed_notes.protocol.items import Move, Row, SetFlag, SyncPage, WriteBatch, WriteResult
+from sealed_notes.protocol.fields import Counter, Id
+from sealed_notes.protocol.items import Move, NoteVersion, Row, SetFlag, SyncPage, WriteBatch, WriteResult
 from sealed_notes.server.http.dependencies import AppContext
 from sealed_notes.server.http.packed import PackedBody, PackedResponse, describe_packed, unpack
+from sealed_notes.server.http.raw import RAW_REPLY, RawResponse
 from sealed_notes.server.logins.cookies import SignedIn
-from sealed_notes.server.vault import arranging, reading, writing
+from sealed_notes.server.vault import arranging, history, reading, writing
 
 router = APIRouter(prefix="/api", tags=["vault"])
 
 Cursor = Annotated[int, Query(ge=0, lt=2**53)]
+ItemId = Annotated[Id, Path(alias="id")]
 
 
 @router.get("/sync", **describe_packed(SyncPage))
@@ -35,9 +37,27 @@ def move_items(ctx: AppContext, login: SignedIn, form: Move) -> None:
 
 
 @router.get("/items/{id}", **describe_packed(Row))
-def get_item(ctx: AppContext, login: SignedIn, item_id: Annotated[Id, Path(alias="id")]) -> Response:
+def get_item(ctx: AppContext, login: SignedIn, item_id: ItemId) -> Response:
     """One whole row, which may be a tombstone."""
     return PackedResponse(reading.get_item(ctx, login.user_id, item_id))
+
+
+@router.get("/items/{id}/versions")
+def list_versions(ctx: AppContext, login: SignedIn, item_id: ItemId) -> list[NoteVersion]:
+    """A note's earlier versions, newest first."""
+    return history.list_versions(ctx, login.user_id, item_id)
+
+
+@router.get("/items/{id}/versions/{revision}", **RAW_REPLY)
+def get_version(ctx: AppContext, login: SignedIn, item_id: ItemId, revision: Annotated[Counter, Path()]) -> Response:
+    """The content of one earlier version."""
+    return RawResponse(history.get_version(ctx, login.user_id, item_id, revision))
+
+
+@router.delete("/items/{id}/versions", status_code=204)
+def clear_versions(ctx: AppContext, login: SignedIn, item_id: ItemId) -> None:
+    """Deletes a note's history."""
+    history.clear(ctx, login.user_id, item_id)
 
 
 @router.post("/notes/flags", status_code=204)

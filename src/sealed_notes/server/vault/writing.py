@@ -11,7 +11,8 @@ from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.errors import InvalidRequest
 from sealed_notes.server.settings import Settings
-from sealed_notes.server.vault import errors, queries
+from sealed_notes.server.files import queries as files
+from sealed_notes.server.vault import errors, history, queries, version_queries
 from sealed_notes.server.vault.queries import Stored
 from sealed_notes.server.vault.quota import check_quota
 from sealed_notes.server.vault.tree import Tree
@@ -52,6 +53,9 @@ class _Transaction:
         self.updates: dict[str, dict[str, Any]] = {}
         self.live_folders: set[str] = set()  # Of those that the batch names, as it goes along.
         self.deleted_folders: set[str] = set()
+        self.kept: list[str] = []  # Notes whose stored version goes into their history.
+        self.deleted_notes: list[str] = []
+        self.touched_files: set[str] = set()
         self.added_bytes = 0  # As the quota sees them.
 
     @cached_property
@@ -73,7 +77,9 @@ class _Transaction:
                 self._plan(write, old)
             else:
                 unapplied.append(write)
-        self._check_limits(count_before)
+        # Only growth is refused, so an account that is over a limit can work its way back.
+        if self.vault.item_count > max(count_before, self.settings.max_items):
+            raise errors.TooManyItems(self.settings)
         self._store()
         return self._without_repeats(unapplied, stored)
 
@@ -91,6 +97,9 @@ class _Transaction:
             "seq": seq,
             "content_seq": seq,
             "size": len(write.content),
+            "saved_at": self.now,
+            "kept_at": self._plan_history(write, old) if old and old.kind == "note" else self.now,
+            "files": self._plan_files(write, old) if write.files or (old and old.files) else None,
             "wrapped_key": write.wrapped_key if is_live else None,
             "content": write.content,
         }
@@ -100,6 +109,22 @@ class _Transaction:
         self.vault.revision_total += write.revision - (old.revision if old else 0)
         is_plain_deletion = was_live and not is_live and growth <= _TOMBSTONE_ALLOWANCE
         self.added_bytes += min(growth, 0) if is_plain_deletion else growth
+
+    def _plan_history(self, write: Write, old: Stored) -> int:
+        if write.kind == "tombstone":
+            self.deleted_notes.append(write.id)
+        elif history.worth_keeping(old, len(write.content), self.now):
+            self.kept.append(write.id)
+            self.vault.bytes_used += old.size
+            # Even a full account can shorten a note and take that back.
+            self.added_bytes += 0 if history.shrinks(old, len(write.content)) else old.size
+            return self.now
+        return old.kept_at
+
+    def _plan_files(self, write: Write, old: Stored | None) -> str | None:
+        now_has = set(write.files if write.kind == "note" else ())
+        self.touched_files |= now_has ^ set(old.files.split() if old and old.files else ())
+        return files.as_column(now_has)
 
     def _place(self, write: Write, live: Stored | None) -> tuple[str | None, int]:
         """The item's parent and flags after the write."""
@@ -124,20 +149,20 @@ class _Transaction:
     def _surviving_lineage(self, folder_id: str | None) -> list[str]:
         return [folder for folder in self.tree.lineage(folder_id) if folder not in self.deleted_folders]
 
-    def _check_limits(self, count_before: int) -> None:
-        """Only growth is refused, so an account that is over a limit can work its way back."""
-        if self.vault.item_count > max(count_before, self.settings.max_items):
-            raise errors.TooManyItems(self.settings)
-        if self.added_bytes > 0:
-            check_quota(self.conn, self.settings, self.vault)
-
     def _store(self) -> None:
         if not self.inserts and not self.updates:
             return
         if self.deleted_folders:
             self._hand_over_children()
+        if self.deleted_notes:
+            kept = version_queries.find_kept(self.conn, self.owner_id, self.deleted_notes)
+            history.discard(self.conn, self.owner_id, self.vault, kept, self.now)
+        version_queries.keep_current(self.conn, self.owner_id, self.kept, self.now)
         queries.insert_items(self.conn, self.owner_id, self.inserts)
         queries.update_items(self.conn, self.owner_id, self.updates)
+        files.mark_needed(self.conn, self.owner_id, self.touched_files, self.now)
+        if self.added_bytes > 0:
+            check_quota(self.conn, self.settings, self.owner_id, self.vault)
         queries.save_vault(self.conn, self.owner_id, self.vault)
 
     def _hand_over_children(self) -> None:

@@ -85,6 +85,8 @@ def upgrade() -> None:
         *required(sa.Integer, "flags"),
         *required(sa.BigInteger, "seq", "content_seq"),
         *required(sa.Integer, "size"),
+        *required(sa.BigInteger, "saved_at", "kept_at"),
+        sa.Column("files", sa.Text),
         sa.Column("wrapped_key", sa.LargeBinary),
         *required(sa.LargeBinary, "content"),
         sa.PrimaryKeyConstraint("owner_id", "id", name="pk_items"),

@@ -1,0 +1,1 @@
+"""Attachments: sealed chunks, kept for as long as a note or its history refers to them."""

@@ -1,0 +1,76 @@
+"""Stores and returns chunks, and gives back the space of files that nothing refers to (protocol 4.9)."""
+
+from contextlib import suppress
+
+from sealed_notes.protocol.clock import DAY
+from sealed_notes.protocol.fields import BOX_OVERHEAD
+from sealed_notes.protocol.limits import CHUNK_BYTES
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import InvalidRequest, NotFound
+from sealed_notes.server.files import queries
+from sealed_notes.server.files.queries import File
+from sealed_notes.server.vault.errors import LimitReached
+from sealed_notes.server.vault.queries import get_vault, save_vault
+from sealed_notes.server.vault.quota import check_quota, remove_files
+
+KEPT_AFTER_USE = DAY  # A device that was offline may still revive the note.
+KEPT_BEFORE_USE = 7 * DAY  # The note that will refer to it may still be waiting in an outbox.
+
+
+class FileTooLarge(LimitReached):
+    status, code = 413, "file_too_large"
+    message, setting = "The attachment is too large", "max_attachment_bytes"
+
+
+class ChunkNotFound(NotFound):
+    message = "The server does not have this attachment. It may still be on its way from another device."
+
+
+def put_chunk(ctx: Context, owner_id: int, file_id: str, number: int, content: bytes) -> None:
+    """The first upload of a chunk stands, so repeating one is harmless."""
+    plain_bytes = len(content) - BOX_OVERHEAD
+    if not 0 < plain_bytes <= CHUNK_BYTES:
+        raise InvalidRequest(f"A chunk seals 1 to {CHUNK_BYTES} bytes.")
+    if number * CHUNK_BYTES + plain_bytes > ctx.settings.max_attachment_bytes:
+        raise FileTooLarge(ctx.settings)
+    with ctx.db.write() as conn:
+        vault = get_vault(conn, owner_id, lock=True)
+        if queries.add_chunk(conn, owner_id, file_id, number, content, ctx.clock()):
+            vault.bytes_used += len(content)
+            check_quota(conn, ctx.settings, owner_id, vault)
+            save_vault(conn, owner_id, vault)
+
+
+def get_chunk(ctx: Context, owner_id: int, file_id: str, number: int) -> bytes:
+    with ctx.db.read() as conn:
+        content = queries.find_chunk(conn, owner_id, file_id, number)
+    if content is None:
+        raise ChunkNotFound
+    return content
+
+
+def abandon(ctx: Context, owner_id: int, file_id: str) -> None:
+    """Removes an upload that was broken off. A file that a note refers to stays."""
+    with ctx.db.write() as conn:
+        vault = get_vault(conn, owner_id, lock=True)
+        unused = [file for file in queries.unreferenced(conn, owner_id) if file.id == file_id]
+        if not unused:
+            raise NotFound("There is no such unused file.")
+        remove_files(conn, owner_id, vault, unused)
+        save_vault(conn, owner_id, vault)
+
+
+def remove_unused(ctx: Context) -> None:
+    now = ctx.clock()
+
+    def is_due(file: File) -> bool:
+        return now - file.needed_at >= (KEPT_AFTER_USE if file.attached else KEPT_BEFORE_USE)
+
+    with ctx.db.read() as conn:
+        due = [owner_id for owner_id in queries.owners(conn) if any(map(is_due, queries.unreferenced(conn, owner_id)))]
+    for owner_id in due:
+        # Again under the lock, since a note may have come to refer to one. The account may have gone, too.
+        with suppress(NotFound), ctx.db.write() as conn:
+            vault = get_vault(conn, owner_id, lock=True)
+            remove_files(conn, owner_id, vault, list(filter(is_due, queries.unreferenced(conn, owner_id))))
+            save_vault(conn, owner_id, vault)

@@ -1,0 +1,93 @@
+"""Earlier versions of notes: which are kept, and for how long (protocol 4.10)."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.clock import DAY, HOUR, MINUTE
+from sealed_notes.protocol.items import NoteVersion
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import NotFound
+from sealed_notes.server.files.queries import mark_needed
+from sealed_notes.server.vault import queries, version_queries
+from sealed_notes.server.vault.errors import ItemNotFound
+from sealed_notes.server.vault.queries import Stored, Vault
+from sealed_notes.server.vault.version_queries import Kept
+
+KEEP_EVERY = 5 * MINUTE
+ALL_KEPT_FOR = DAY
+# Then, up to each age, one version stays for each such span. Older ones go.
+THINNING = ((7 * DAY, HOUR), (60 * DAY, DAY), (365 * DAY, 7 * DAY))
+
+
+def shrinks(old: Stored, new_size: int) -> bool:
+    """So much text went at once that it may have been a slip."""
+    return new_size < old.size * 0.8
+
+
+def worth_keeping(old: Stored, new_size: int, now: int) -> bool:
+    """Autosave writes every few seconds. This keeps one version in a few minutes, and one after a pause."""
+    return now - old.kept_at >= KEEP_EVERY or shrinks(old, new_size)
+
+
+def discard(conn: Connection, owner_id: int, vault: Vault, kept: Sequence[Kept], now: int) -> None:
+    version_queries.delete_kept(conn, owner_id, kept)
+    vault.bytes_used -= sum(each.size for each in kept)
+    mark_needed(conn, owner_id, {file for each in kept for file in (each.files or "").split()}, now)
+
+
+def list_versions(ctx: Context, owner_id: int, item_id: str) -> list[NoteVersion]:
+    with ctx.db.read() as conn:
+        return [NoteVersion.model_validate(each, from_attributes=True) for each in _of_note(conn, owner_id, item_id)][::-1]
+
+
+def get_version(ctx: Context, owner_id: int, item_id: str, revision: int) -> bytes:
+    with ctx.db.read() as conn:
+        content = version_queries.find_content(conn, owner_id, item_id, revision)
+    if content is None:
+        raise NotFound("There is no such version.")
+    return content
+
+
+def clear(ctx: Context, owner_id: int, item_id: str) -> None:
+    with ctx.db.write() as conn:
+        vault = queries.get_vault(conn, owner_id, lock=True)
+        discard(conn, owner_id, vault, _of_note(conn, owner_id, item_id), ctx.clock())
+        queries.save_vault(conn, owner_id, vault)
+
+
+def thin(ctx: Context) -> None:
+    now = ctx.clock()
+
+    def surplus(conn: Connection, owner_id: int) -> list[Kept]:
+        return list(_surplus(version_queries.find_kept(conn, owner_id), now))
+
+    with ctx.db.read() as conn:
+        due = [owner_id for owner_id in version_queries.owners(conn) if surplus(conn, owner_id)]
+    for owner_id in due:
+        with suppress(NotFound), ctx.db.write() as conn:  # The account may have gone meanwhile.
+            vault = queries.get_vault(conn, owner_id, lock=True)
+            discard(conn, owner_id, vault, surplus(conn, owner_id), now)
+            queries.save_vault(conn, owner_id, vault)
+
+
+def _surplus(kept: Sequence[Kept], now: int) -> Iterator[Kept]:
+    """Takes each item's versions oldest first, so a span keeps the text as it was before its changes."""
+    taken: set[tuple[str, int, int]] = set()
+    for version in kept:
+        # Age counts from when it was replaced: a text that stood for years has only just become history.
+        age = now - version.replaced_at
+        if age < ALL_KEPT_FOR:
+            continue
+        span = next((span for up_to, span in THINNING if age < up_to), None)
+        if span is None or (slot := (version.item_id, span, version.replaced_at // span)) in taken:
+            yield version
+        else:
+            taken.add(slot)
+
+
+def _of_note(conn: Connection, owner_id: int, item_id: str) -> list[Kept]:
+    if item_id not in queries.find_stored(conn, owner_id, [item_id]):
+        raise ItemNotFound
+    return version_queries.find_kept(conn, owner_id, [item_id])
