@@ -36,12 +36,15 @@ def for_admins(status, request=lambda things: {}, *, fresh=False):
 def made_up_things(owner):
     things = SimpleNamespace(owner=owner, note=forms.note(), folder=forms.folder(), login_id=forms.new_id())
     things.factor_id, things.confirmation = forms.new_id(), {"id": forms.new_id(), "code": "123456"}
+    things.file_id = forms.new_id()
     return things
 
 
 def stored_things(owner):
     things = made_up_things(owner)
-    owner.store(things.note, things.folder)
+    first, _ = owner.store(things.note | {"content": forms.box(1000)}, things.folder)
+    things.note = owner.store(forms.edit(first))  # Much shorter, so revision 1 goes into the history.
+    owner.request("PUT", f"/api/files/{things.file_id}/0", content=forms.box(300))
     things.login_id = owner.get("/api/auth/logins").json()[0]["id"]
     things.factor_id = mfa.add_app(owner).factor_id
     setup = owner.post(f"{mfa.MFA}/totp").json()
@@ -120,7 +123,9 @@ ROUTES = {
     "GET /api/items/{id}/versions": Route(200, 404, 401),
     "GET /api/items/{id}/versions/{revision}": Route(200, 404, 401),
     "DELETE /api/items/{id}/versions": Route(204, 404, 401),
-    "PUT /api/files/{id}/{number}": Route(204, 204, 401, lambda t: {"content": forms.box(300)}, lambda t: t.file_id),
+    "PUT /api/files/{id}/{number}": Route(
+        204, 204, 401, lambda t: {"content": forms.box(300)}, lambda t: t.file_id
+    ),
     "GET /api/files/{id}/{number}": Route(200, 404, 401, target=lambda t: t.file_id),
     "DELETE /api/files/{id}": Route(204, 404, 401, target=lambda t: t.file_id),
     "POST /api/items/move": Route(

@@ -28,7 +28,7 @@ def call(person, name, things, headers=None):
     route = ROUTES[name]
     options = route.request(things)
     headers = options.pop("headers", {}) | (headers or {})
-    address = path.format(id=route.target(things), position=1)
+    address = path.format(id=route.target(things), position=1, revision=1, number=0)
     return person.request(method, address, headers=headers, **options)
 
 

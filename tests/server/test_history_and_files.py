@@ -27,14 +27,16 @@ def upload(person, size=1000):
 def stored_files(server):
     """Also checks that the running total is true."""
     tables = ("items", "versions", "file_chunks")
-    total = sum(server.sql(f"SELECT coalesce(sum(length(content)), 0) FROM {table}")[0][0] for table in tables)
+    total = sum(
+        server.sql(f"SELECT coalesce(sum(length(content)), 0) FROM {table}")[0][0] for table in tables
+    )
     assert server.sql("SELECT bytes_used FROM vaults") == [(total,)]
     return {row[0] for row in server.sql("SELECT file_id FROM file_chunks")}
 
 
 def wait(server, cast, owner, time):
     server.clock.advance(time)
-    server.run_jobs()
+    server.run_jobs("thin-history", "remove-unused-files")
     return cast.other_device(owner)
 
 
@@ -60,7 +62,13 @@ def test_history_thins_with_age(server, cast, owner):
         owner = cast.other_device(owner)
         note = owner.store(forms.edit(note))
     assert kept(owner, note) == [6, 5, 4, 3, 2, 1]
-    for time, left in [(0, [6, 5, 3, 1]), (DAY, [6, 5, 1]), (60 * DAY, [6, 1]), (300 * DAY, [6]), (7 * DAY, [])]:
+    for time, left in [
+        (0, [6, 5, 3, 1]),
+        (DAY, [6, 5, 1]),
+        (60 * DAY, [6, 1]),
+        (300 * DAY, [6]),
+        (7 * DAY, []),
+    ]:
         owner = wait(server, cast, owner, time)
         assert kept(owner, note) == left
     assert stored_files(server) == set()

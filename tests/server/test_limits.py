@@ -20,6 +20,7 @@ def assert_limit(reply, status, code, citation):
 
 def test_a_note_may_have_10_mib(owner):
     assert owner.get("/api/config").json()["limits"] == {
+        "attachment_bytes": 1024**3,
         "note_bytes": 10 * MIB,
         "request_bytes": 13 * MIB,
         "items": 150_000,

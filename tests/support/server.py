@@ -121,10 +121,11 @@ class LiveServer:
             result = conn.execute(text(statement), parameters)
             return result.all() if result.returns_rows else []
 
-    def run_jobs(self):
+    def run_jobs(self, *names):
         """This server runs no background job by itself, so that tests decide when."""
-        for job in JOBS:
-            job.run(self.context)
+        jobs = {job.name: job for job in JOBS}
+        for name in names or jobs:
+            jobs[name].run(self.context)
 
     def events(self, prefix=""):
         """The audit events whose type starts so, oldest first, each with its `details` opened."""

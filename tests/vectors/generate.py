@@ -16,7 +16,17 @@ from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 ACCOUNT, STRANGER, ITEM, OTHER_ITEM = (digits * 16 for digits in ("a1", "b2", "c3", "d4"))
 MASTER = bytes(range(32))
 FAILED, UNSUPPORTED = "DecryptionFailed", "UnsupportedVersion"
-EMPTY = {"title": "", "body": "", "tags": [], "created": 0, "modified": 0, "trashed": None, "writers": {}}
+EMPTY = {
+    "title": "",
+    "body": "",
+    "tags": [],
+    "aliases": [],
+    "attachments": [],
+    "created": 0,
+    "modified": 0,
+    "trashed": None,
+    "writers": {},
+}
 
 
 def pack(*fields):

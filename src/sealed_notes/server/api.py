@@ -15,8 +15,8 @@ from sealed_notes.server.admin import routes as admin
 from sealed_notes.server.alerts import routes as alerts
 from sealed_notes.server.audit import routes as audit
 from sealed_notes.server.csp_reports import routes as csp_reports
-from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.files import routes as files
+from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa

@@ -11,8 +11,8 @@ from sealed_notes.server.alerts import delivery
 from sealed_notes.server.audit import retention, watch
 from sealed_notes.server.context import Context
 from sealed_notes.server.files.service import remove_unused
-from sealed_notes.server.vault import history
 from sealed_notes.server.http.problems import summary
+from sealed_notes.server.vault import history
 
 log = logging.getLogger(__name__)
 

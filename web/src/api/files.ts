@@ -2,7 +2,12 @@
 import type { Bytes } from "../crypto/bytes";
 import type { Http } from "./http";
 
-export const getChunk = (http: Http, file: string, number: number) => http.bytes(`/api/files/${file}/${number}`);
+export const getChunk = (http: Http, file: string, number: number) =>
+  http.bytes(`/api/files/${file}/${number}`);
 export const putChunk = (http: Http, file: string, number: number, data: Bytes) =>
-  http.bytes(`/api/files/${file}/${number}`, { method: "PUT", bytes: { type: "application/octet-stream", data } });
-export const abandonFile = (http: Http, file: string) => http.bytes(`/api/files/${file}`, { method: "DELETE" });
+  http.bytes(`/api/files/${file}/${number}`, {
+    method: "PUT",
+    bytes: { type: "application/octet-stream", data },
+  });
+export const abandonFile = (http: Http, file: string) =>
+  http.bytes(`/api/files/${file}`, { method: "DELETE" });

@@ -78,5 +78,7 @@ export const moveItems = (http: Http, body: Move) => http.post("/api/items/move"
 export const setFlag = (http: Http, body: SetFlag) => http.post("/api/notes/flags", body);
 
 export const getVersions = (http: Http, id: string) => http.json<NoteVersion[]>(`/api/items/${id}/versions`);
-export const getVersion = (http: Http, id: string, revision: number) => http.bytes(`/api/items/${id}/versions/${Number(revision)}`);
-export const clearVersions = (http: Http, id: string) => http.json<void>(`/api/items/${id}/versions`, { method: "DELETE" });
+export const getVersion = (http: Http, id: string, revision: number) =>
+  http.bytes(`/api/items/${id}/versions/${Number(revision)}`);
+export const clearVersions = (http: Http, id: string) =>
+  http.json<void>(`/api/items/${id}/versions`, { method: "DELETE" });

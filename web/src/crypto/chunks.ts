@@ -45,12 +45,18 @@ export async function* sealChunks(
   for await (const part of source) yield* append(part);
   const size = number * CHUNK_BYTES + filled;
   onSize(size);
-  for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES) yield* append(new Uint8Array(Math.min(left, CHUNK_BYTES)));
+  for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES)
+    yield* append(new Uint8Array(Math.min(left, CHUNK_BYTES)));
   yield await seal(key, chunkPlace(accountId, fileKey, number, true), chunk.subarray(0, filled));
 }
 
 /** Returns the chunk's part of the file, without padding. */
-export async function openChunk(accountId: string, attachment: Attachment, number: number, sealed: Bytes): Promise<Bytes> {
+export async function openChunk(
+  accountId: string,
+  attachment: Attachment,
+  number: number,
+  sealed: Bytes,
+): Promise<Bytes> {
   const at = chunkPlace(accountId, attachment, number, number === chunkCount(attachment.size) - 1);
   const padded = await open(await importKey(attachment), at, sealed);
   const start = number * CHUNK_BYTES;

@@ -42,14 +42,23 @@ const isObject = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 const isText = (value: unknown): boolean => typeof value === "string";
 
-const isListOf = (value: unknown, isEntry: (entry: unknown) => boolean): boolean => Array.isArray(value) && value.every(isEntry);
+const isListOf = (value: unknown, isEntry: (entry: unknown) => boolean): boolean =>
+  Array.isArray(value) && value.every(isEntry);
 const isLike = (value: unknown, form: RegExp): boolean => typeof value === "string" && form.test(value);
 const ID = /^[0-9a-f]{32}$/;
 
 function isAttachment(entry: unknown): boolean {
   if (!isObject(entry)) return false;
   const { id, file, key, name, type, size } = entry as Attachment;
-  return isLike(id, ID) && isLike(file, ID) && isLike(key, /^[\w-]{43}$/) && isText(name) && isText(type) && Number.isInteger(size) && size >= 0;
+  return (
+    isLike(id, ID) &&
+    isLike(file, ID) &&
+    isLike(key, /^[\w-]{43}$/) &&
+    isText(name) &&
+    isText(type) &&
+    Number.isInteger(size) &&
+    size >= 0
+  );
 }
 
 export function readDocument(value: unknown): Doc {

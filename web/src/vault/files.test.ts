@@ -18,19 +18,30 @@ afterAll(() => server.remove());
 const digest = (bytes) => createHash("sha256").update(bytes).digest("hex");
 const add = (device, bytes) =>
   device.vault.files.add({ name: "file", type: "", bytes: [bytes.subarray(0, 7), bytes.subarray(7)] });
-const read = async (device, attachment) => digest(Buffer.concat(await Array.fromAsync(device.vault.files.read(attachment))));
+const read = async (device, attachment) =>
+  digest(Buffer.concat(await Array.fromAsync(device.vault.files.read(attachment))));
 
-test.each([0, 1, CHUNK_BYTES - 1, CHUNK_BYTES, CHUNK_BYTES + 1, 2.5 * CHUNK_BYTES])("%d bytes reach another device", async (size) => {
-  const bytes = randomBytes(size);
-  const attachment = await add(await new Device(account).open(), bytes);
-  expect([attachment.size, await read(await new Device(account).open(), attachment)]).toEqual([size, digest(bytes)]);
-});
+test.each([0, 1, CHUNK_BYTES - 1, CHUNK_BYTES, CHUNK_BYTES + 1, 2.5 * CHUNK_BYTES])(
+  "%d bytes reach another device",
+  async (size) => {
+    const bytes = randomBytes(size);
+    const attachment = await add(await new Device(account).open(), bytes);
+    expect([attachment.size, await read(await new Device(account).open(), attachment)]).toEqual([
+      size,
+      digest(bytes),
+    ]);
+  },
+);
 
 test("chunks that are swapped, or passed off as the end, do not open", async () => {
   const attachment = await add(await new Device(account).open(), randomBytes(3 * CHUNK_BYTES));
   const reader = await new Device(account).open();
   await expect(read(reader, { ...attachment, size: CHUNK_BYTES })).rejects.toThrow(DecryptionFailed);
-  server.sql("UPDATE file_chunks SET content = (SELECT content FROM file_chunks WHERE file_id = ? AND number = 1) WHERE file_id = ? AND number = 0", attachment.file, attachment.file);
+  server.sql(
+    "UPDATE file_chunks SET content = (SELECT content FROM file_chunks WHERE file_id = ? AND number = 1) WHERE file_id = ? AND number = 0",
+    attachment.file,
+    attachment.file,
+  );
   await expect(read(reader, attachment)).rejects.toThrow(DecryptionFailed);
 });
 
@@ -48,7 +59,9 @@ test("a file added offline opens at once, outlives a reload and is sent later", 
 
 test("a file over the limit is refused by name and leaves nothing behind", async () => {
   const before = server.sql("SELECT bytes_used FROM vaults");
-  await expect(add(await new Device(account).open(), randomBytes(4 * CHUNK_BYTES + 1))).rejects.toThrow("NOTES_MAX_ATTACHMENT_BYTES");
+  await expect(add(await new Device(account).open(), randomBytes(4 * CHUNK_BYTES + 1))).rejects.toThrow(
+    "NOTES_MAX_ATTACHMENT_BYTES",
+  );
   expect(server.sql("SELECT bytes_used FROM vaults")).toEqual(before);
 });
 
@@ -62,7 +75,9 @@ test("attachments added on two devices both stay, and a wiped text is in the his
   b.vault.edit(id, { attachments: [second] });
   for (const device of [a, b, a]) await device.sync();
   expect(a.vault.get(id).doc.attachments).toEqual([first, second]);
-  expect(server.sql("SELECT files FROM items WHERE id = ?", id)[0].files).toBe([first.file, second.file].sort().join(" "));
+  expect(server.sql("SELECT files FROM items WHERE id = ?", id)[0].files).toBe(
+    [first.file, second.file].sort().join(" "),
+  );
   const [{ revision }] = await getVersions(a.vault.http, id);
   expect((await b.vault.version(id, revision)).body).toBe("long ".repeat(200));
 });

@@ -30,7 +30,9 @@ const chunksOf = (file: string) => IDBKeyRange.bound([file], [file, Infinity]);
 
 /** The server may take it later, as it is. */
 function isPassing(error: unknown): boolean {
-  return error instanceof Unreachable || (error instanceof ApiError && [401, 429, 503].includes(error.status));
+  return (
+    error instanceof Unreachable || (error instanceof ApiError && [401, 429, 503].includes(error.status))
+  );
 }
 
 export class Files {
@@ -46,7 +48,10 @@ export class Files {
   ) {}
 
   /** Resolves once every chunk is on the server or on this device. Put the result in a note's `attachments`. */
-  async add({ name, type, size: stated, bytes }: NewFile, { onProgress, signal }: Transfer = {}): Promise<Attachment> {
+  async add(
+    { name, type, size: stated, bytes }: NewFile,
+    { onProgress, signal }: Transfer = {},
+  ): Promise<Attachment> {
     const limit = (await this.limits().catch(() => null))?.attachment_bytes ?? Infinity;
     if (paddedLength(stated ?? 0) > limit) {
       throw new Error(`The attachment is too large: NOTES_MAX_ATTACHMENT_BYTES is ${limit}.`);
@@ -142,7 +147,8 @@ export class Files {
         refusal = (error as Error).message;
       }
     }
-    if (keys.length || this.waiting.peek().chunks) this.waiting.value = { chunks: await db.count("uploads"), refusal };
+    if (keys.length || this.waiting.peek().chunks)
+      this.waiting.value = { chunks: await db.count("uploads"), refusal };
   }
 
   private async trySend(key: ChunkKey, chunk: Bytes): Promise<boolean> {
@@ -170,6 +176,9 @@ export class Files {
   }
 
   private async cache(key: ChunkKey, chunk: Bytes): Promise<void> {
-    await this.store.db().then((db) => db.put("chunks", chunk, key)).catch(() => {}); // It only saves a download.
+    await this.store
+      .db()
+      .then((db) => db.put("chunks", chunk, key))
+      .catch(() => {}); // It only saves a download.
   }
 }

@@ -37,12 +37,50 @@ function mergeLines(base: string[] | null, ours: string[], theirs: string[]): st
   );
 }
 
+/** The diff's work grows with the pairs of equal lines. Past this many, it would freeze the page. */
+const MOST_EQUAL_PAIRS = 200_000;
+
+function positions(lines: string[]): Map<string, number[]> {
+  return Map.groupBy(lines.keys(), (index) => lines[index] as string);
+}
+
+function isAffordable(...texts: string[][]): boolean {
+  let pairs = 0;
+  for (const equal of positions(texts.flat()).values()) pairs += (equal.length / texts.length) ** 2;
+  return pairs <= MOST_EQUAL_PAIRS;
+}
+
+/** Cuts long texts at lines that stand once in each, and merges the pieces between. */
+function mergeInPieces(base: string[] | null, ours: string[], theirs: string[]): string[] {
+  if (isAffordable(base ?? ours, ours, theirs)) return mergeLines(base, ours, theirs);
+  const texts = [base ?? ours, ours, theirs];
+  const indexes = texts.map(positions);
+  const merged: string[][] = [];
+  let from = [0, 0, 0];
+  const mergeUpTo = (ends: number[]) => {
+    const [o = [], a = [], b = []] = texts.map((text, side) => text.slice(from[side], ends[side]));
+    const same = (x: string[], y: string[]) => x.length === y.length && x.every((line, i) => line === y[i]);
+    if (same(a, b) || (base && same(o, b))) merged.push(a);
+    else if (base && same(o, a)) merged.push(b);
+    else merged.push(isAffordable(o, a, b) ? mergeLines(base && o, a, b) : keepBoth(a, b));
+  };
+  for (const line of ours) {
+    const found = indexes.flatMap((index) => (index.get(line)?.length === 1 ? (index.get(line) ?? []) : []));
+    if (found.length < 3 || found.some((at, side) => at < (from[side] ?? 0))) continue;
+    mergeUpTo(found);
+    merged.push([line]);
+    from = found.map((at) => at + 1);
+  }
+  mergeUpTo(texts.map((text) => text.length));
+  return merged.flat();
+}
+
 /** Merges by lines. Without a `base`, nothing counts as deleted: the result holds every line of both. */
 export function mergeText(base: string | null, ours: string, theirs: string): string {
   if (ours === theirs || theirs === base) return ours;
   if (ours === base) return theirs;
   const [a, b, o] = [ours.split("\n"), theirs.split("\n"), base?.split("\n")];
-  // The diff is quadratic in repeated lines, so it gets only the part where the texts differ.
+  // Most edits touch a small part, and only that is compared.
   const agree = (index: number) => a.at(index) === b.at(index) && (!o || o.at(index) === a.at(index));
   const shortest = Math.min(a.length, b.length, o?.length ?? Infinity);
   let head = 0;
@@ -50,6 +88,6 @@ export function mergeText(base: string | null, ours: string, theirs: string): st
   let tail = 0;
   while (head + tail < shortest && agree(-1 - tail)) tail++;
   const middle = (lines: string[]) => lines.slice(head, lines.length - tail);
-  const merged = mergeLines(o ? middle(o) : null, middle(a), middle(b));
+  const merged = mergeInPieces(o ? middle(o) : null, middle(a), middle(b));
   return [a.slice(0, head), merged, a.slice(a.length - tail)].flat().join("\n");
 }

@@ -22,7 +22,9 @@ function mergeAttachments(base: Doc, ours: Doc, theirs: Doc, body: string): Atta
   const ids = (doc: Doc) => doc.attachments.map(({ id }) => id);
   const kept = mergeSet(ids(base), ids(ours), ids(theirs));
   const changedHere = ours.attachments.filter((entry) => !base.attachments.some((old) => same(old, entry)));
-  const latest = new Map([...ours.attachments, ...theirs.attachments, ...changedHere].map((entry) => [entry.id, entry]));
+  const latest = new Map(
+    [...ours.attachments, ...theirs.attachments, ...changedHere].map((entry) => [entry.id, entry]),
+  );
   const inOrder = new Set([...ids(theirs), ...ids(ours)]);
   return [...inOrder].flatMap((id) => (kept.includes(id) || body.includes(id) ? (latest.get(id) ?? []) : []));
 }

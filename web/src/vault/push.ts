@@ -149,7 +149,14 @@ export class Pusher {
     const files = doc.attachments.map(({ file }) => file);
     return {
       attempt,
-      write: { ...head, wrapped_key, content, files, parent_id: item?.parentId ?? null, flags: toBits(item ?? {}) },
+      write: {
+        ...head,
+        wrapped_key,
+        content,
+        files,
+        parent_id: item?.parentId ?? null,
+        flags: toBits(item ?? {}),
+      },
     };
   }
 

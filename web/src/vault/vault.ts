@@ -2,14 +2,14 @@
 import { computed, type ReadonlySignal } from "@preact/signals";
 import type { Http } from "../api/http";
 import { getVersion } from "../api/items";
-import { openItem } from "../crypto/items";
-import type { Files } from "./files";
 import { randomId } from "../crypto/bytes";
 import { type Doc, EMPTY_DOC } from "../crypto/document";
+import { openItem } from "../crypto/items";
 import type { KeySet } from "../crypto/key-set";
 import type { MasterKey } from "../crypto/master-key";
 import type { Edit } from "./change";
 import type { DeviceStore } from "./device-store";
+import type { Files } from "./files";
 import type { Flag, Flags, Item } from "./item";
 import { Keyring } from "./keyring";
 import { Outbox } from "./outbox";
@@ -208,7 +208,12 @@ export class Vault {
   async version(id: string, revision: number): Promise<Doc> {
     const { key, wrappedKey } = this.replica.confirmed.get(id) ?? {};
     if (!key || !wrappedKey) throw new Error("This note has no history yet.");
-    return openItem(key, { id, kind: "note", revision }, wrappedKey, await getVersion(this.http, id, revision));
+    return openItem(
+      key,
+      { id, kind: "note", revision },
+      wrappedKey,
+      await getVersion(this.http, id, revision),
+    );
   }
 
   /** Stores and opens attachments. */

@@ -12,7 +12,13 @@ Document = dict[str, Any]
 """Holds every known field, and any that a newer client added."""
 
 _SHORTEST = 256
-_ATTACHMENT_FORMS = {"id": "[0-9a-f]{32}", "file": "[0-9a-f]{32}", "key": "[A-Za-z0-9_-]{43}", "name": "(?s).*", "type": "(?s).*"}
+_ATTACHMENT_FORMS = {
+    "id": "[0-9a-f]{32}",
+    "file": "[0-9a-f]{32}",
+    "key": "[A-Za-z0-9_-]{43}",
+    "name": "(?s).*",
+    "type": "(?s).*",
+}
 
 
 def padded_length(length: int) -> int:
@@ -38,7 +44,17 @@ def from_json(data: bytes) -> Any:
 
 
 def empty_document() -> Document:
-    return {"title": "", "body": "", "tags": [], "aliases": [], "attachments": [], "created": 0, "modified": 0, "trashed": None, "writers": {}}
+    return {
+        "title": "",
+        "body": "",
+        "tags": [],
+        "aliases": [],
+        "attachments": [],
+        "created": 0,
+        "modified": 0,
+        "trashed": None,
+        "writers": {},
+    }
 
 
 def read_document(data: bytes) -> Document:
@@ -66,7 +82,10 @@ def _are_texts(value: object) -> bool:
 def _is_attachment(entry: object) -> bool:
     return (
         isinstance(entry, dict)
-        and all(_is_text(entry.get(name)) and re.fullmatch(form, entry[name]) for name, form in _ATTACHMENT_FORMS.items())
+        and all(
+            _is_text(entry.get(name)) and re.fullmatch(form, entry[name])
+            for name, form in _ATTACHMENT_FORMS.items()
+        )
         and _is_time(entry.get("size"))
         and entry["size"] >= 0
     )

@@ -23,10 +23,14 @@ def as_column(file_ids: Iterable[str]) -> str | None:
 
 def add_chunk(conn: Connection, owner_id: int, file_id: str, number: int, content: bytes, now: int) -> bool:
     """False if that chunk is there already."""
-    chunk = upsert.insert(conn, file_chunks).values(owner_id=owner_id, file_id=file_id, number=number, content=content)
+    chunk = upsert.insert(conn, file_chunks).values(
+        owner_id=owner_id, file_id=file_id, number=number, content=content
+    )
     if conn.scalar(chunk.on_conflict_do_nothing().returning(file_chunks.c.number)) is None:
         return False
-    new = upsert.insert(conn, files).values(owner_id=owner_id, id=file_id, size=len(content), needed_at=now, attached=False)
+    new = upsert.insert(conn, files).values(
+        owner_id=owner_id, id=file_id, size=len(content), needed_at=now, attached=False
+    )
     grown = {"size": files.c.size + len(content), "needed_at": now}
     conn.execute(new.on_conflict_do_update(index_elements=["owner_id", "id"], set_=grown))
     return True
@@ -34,7 +38,9 @@ def add_chunk(conn: Connection, owner_id: int, file_id: str, number: int, conten
 
 def find_chunk(conn: Connection, owner_id: int, file_id: str, number: int) -> bytes | None:
     mine = select(file_chunks.c.content).where(file_chunks.c.owner_id == owner_id)
-    content: bytes | None = conn.scalar(mine.where(file_chunks.c.file_id == file_id, file_chunks.c.number == number))
+    content: bytes | None = conn.scalar(
+        mine.where(file_chunks.c.file_id == file_id, file_chunks.c.number == number)
+    )
     return content
 
 
@@ -45,18 +51,24 @@ def mark_needed(conn: Connection, owner_id: int, file_ids: Collection[str], now:
 
 
 def unreferenced(conn: Connection, owner_id: int) -> list[File]:
-    found = conn.execute(select(*(files.c[name] for name in File._fields)).where(files.c.owner_id == owner_id)).all()
+    found = conn.execute(
+        select(*(files.c[name] for name in File._fields)).where(files.c.owner_id == owner_id)
+    ).all()
     if not found:
         return []
     referenced: set[str] = set()
     for table in (items, versions):
-        for column in conn.scalars(select(table.c.files).where(table.c.owner_id == owner_id, table.c.files.is_not(None))):
+        for column in conn.scalars(
+            select(table.c.files).where(table.c.owner_id == owner_id, table.c.files.is_not(None))
+        ):
             referenced.update(column.split())
     return [File(*row) for row in found if row.id not in referenced]
 
 
 def delete_file(conn: Connection, owner_id: int, file_id: str) -> None:
-    conn.execute(file_chunks.delete().where(file_chunks.c.owner_id == owner_id, file_chunks.c.file_id == file_id))
+    conn.execute(
+        file_chunks.delete().where(file_chunks.c.owner_id == owner_id, file_chunks.c.file_id == file_id)
+    )
     conn.execute(files.delete().where(files.c.owner_id == owner_id, files.c.id == file_id))
 
 

@@ -67,7 +67,11 @@ def remove_unused(ctx: Context) -> None:
         return now - file.needed_at >= (KEPT_AFTER_USE if file.attached else KEPT_BEFORE_USE)
 
     with ctx.db.read() as conn:
-        due = [owner_id for owner_id in queries.owners(conn) if any(map(is_due, queries.unreferenced(conn, owner_id)))]
+        due = [
+            owner_id
+            for owner_id in queries.owners(conn)
+            if any(map(is_due, queries.unreferenced(conn, owner_id)))
+        ]
     for owner_id in due:
         # Again under the lock, since a note may have come to refer to one. The account may have gone, too.
         with suppress(NotFound), ctx.db.write() as conn:

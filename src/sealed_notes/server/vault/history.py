@@ -39,7 +39,10 @@ def discard(conn: Connection, owner_id: int, vault: Vault, kept: Sequence[Kept],
 
 def list_versions(ctx: Context, owner_id: int, item_id: str) -> list[NoteVersion]:
     with ctx.db.read() as conn:
-        return [NoteVersion.model_validate(each, from_attributes=True) for each in _of_note(conn, owner_id, item_id)][::-1]
+        return [
+            NoteVersion.model_validate(each, from_attributes=True)
+            for each in _of_note(conn, owner_id, item_id)
+        ][::-1]
 
 
 def get_version(ctx: Context, owner_id: int, item_id: str, revision: int) -> bytes:

@@ -49,7 +49,9 @@ def list_versions(ctx: AppContext, login: SignedIn, item_id: ItemId) -> list[Not
 
 
 @router.get("/items/{id}/versions/{revision}", **RAW_REPLY)
-def get_version(ctx: AppContext, login: SignedIn, item_id: ItemId, revision: Annotated[Counter, Path()]) -> Response:
+def get_version(
+    ctx: AppContext, login: SignedIn, item_id: ItemId, revision: Annotated[Counter, Path()]
+) -> Response:
     """The content of one earlier version."""
     return RawResponse(history.get_version(ctx, login.user_id, item_id, revision))
 

@@ -43,14 +43,18 @@ def find_kept(conn: Connection, owner_id: int, item_ids: Collection[str] | None 
 
 def find_content(conn: Connection, owner_id: int, item_id: str, revision: int) -> bytes | None:
     mine = select(versions.c.content).where(versions.c.owner_id == owner_id)
-    content: bytes | None = conn.scalar(mine.where(versions.c.item_id == item_id, versions.c.revision == revision))
+    content: bytes | None = conn.scalar(
+        mine.where(versions.c.item_id == item_id, versions.c.revision == revision)
+    )
     return content
 
 
 def delete_kept(conn: Connection, owner_id: int, kept: Collection[Kept]) -> None:
     if kept:
         one = versions.delete().where(
-            versions.c.owner_id == owner_id, versions.c.item_id == bindparam("item"), versions.c.revision == bindparam("number")
+            versions.c.owner_id == owner_id,
+            versions.c.item_id == bindparam("item"),
+            versions.c.revision == bindparam("number"),
         )
         conn.execute(one, [{"item": each.item_id, "number": each.revision} for each in kept])
 
