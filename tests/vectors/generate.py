@@ -230,6 +230,8 @@ def item_cases(vault_key):
         "title": "R\u00e9sum\u00e9",
         "body": "# \u6771\u4eac \U0001f600\r\n\0 ",
         "tags": ["a"],
+        "aliases": ["CV"],
+        "attachments": [],
         "created": 1,
     }
     whole |= {"modified": 1_800_000_000_000, "trashed": 5, "writers": {"tab": 9}}
