@@ -3,8 +3,8 @@
 `server` runs a test once on each database, and `sqlite_server` once on SQLite. Both start empty, with
 default settings but high rate limits. To change those, mark the test or its module, as in
 `@pytest.mark.settings(registration="open")`, or call `server.restart(max_items=3)`.
-`owner`, `stranger` and `visitor` speak raw HTTP to `server`; `@pytest.mark.sqlite_only` spares them
-the second run.
+`owner`, `stranger`, `admin` and `visitor` speak raw HTTP to `server`; `@pytest.mark.sqlite_only` spares
+them the second run.
 """
 
 import os
@@ -111,6 +111,11 @@ def owner(cast):
 @pytest.fixture
 def stranger(cast):
     return cast.member("stranger")
+
+
+@pytest.fixture
+def admin(cast):
+    return cast.member("admin", "admin")
 
 
 @pytest.fixture

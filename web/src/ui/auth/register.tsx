@@ -28,7 +28,8 @@ export function Register() {
   // In the fragment, the token stays out of access logs.
   const invite = new URLSearchParams(location.hash.slice(1)).get("invite");
   const mode = config.value?.registration ?? "open";
-  const refusal = mode === "closed" ? "This server takes no new accounts." : !invite && NEEDS_LINK[mode];
+  // The link from a reset works even while registration is closed, so the server judges every link.
+  const refusal = !invite && (mode === "closed" ? "This server takes no new accounts." : NEEDS_LINK[mode]);
   if (refusal) return <AuthCard title="Create an account" description={refusal} footer={footer} />;
   return <RegisterForm invite={invite} first={mode === "first_account" || mode === "setup_link"} />;
 }
