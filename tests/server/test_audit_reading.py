@@ -122,6 +122,20 @@ def test_tampered_rows_break_no_listing_and_no_export(server, database, admin):
     assert ok(admin.get(f"{AUDIT}/chain"))["broken"]["position"] == first
 
 
+@pytest.mark.sqlite_only
+@pytest.mark.parametrize(
+    "edit",
+    ["event_type = CAST(event_type AS BLOB)", "actor_id = ''", "position = 'x'", "chain_hash = 1.5"],
+)
+def test_a_value_of_another_type_in_the_newest_row_is_a_break(server, admin, edit):
+    record(server, Event.LOGIN_FAIL)
+    newest = len(server.events())
+    drop_triggers(server)
+    server.sql(f"UPDATE logs SET {edit} WHERE position = {newest}")
+    assert ok(admin.post(f"{AUDIT}/verify"))["broken"]["position"] == newest
+    assert every_page(admin) and exported(admin)
+
+
 def test_counts_sign_ins_by_utc_day(server, cast):
     server.clock.now = midnight = (server.clock() // DAY + 1) * DAY
     for wait, events in (

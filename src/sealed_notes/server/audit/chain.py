@@ -54,6 +54,10 @@ def fields_of(row: Row[Any]) -> Fields:
 
 def open_payload(key: AuditKey, row: Row[Any]) -> dict[str, Any] | None:
     """None unless the row was written, as it is and at its position, by someone who had the key."""
+    # The same bytes as another type would pack alike, yet hide the row from every filter.
+    kinds = zip(fields_of(row), Fields.__annotations__.values(), strict=True)
+    if not all(isinstance(value, kind) and value != "" for value, kind in kinds):
+        return None
     try:
         place = associated_data(row.position, row.previous_hash, fields_of(row))
         details: dict[str, Any] = json.loads(key.open(row.payload, place))

@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import BigInteger, Connection, LargeBinary, Row, cast, func, select
 
 from sealed_notes.server.audit.chain import START, Link
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.db.tables import logs
 
+END = 2**53  # No real position is as large.
+# SQLite lets an editor put any type in any column, which must not stop events from being written or read.
+WHOLE_POSITION = (logs.c.position < END) & (cast(logs.c.position, BigInteger) == logs.c.position)
+
 _PAGE_ROWS = 1000
-_HEAD = select(logs.c.position, logs.c.chain_hash).order_by(logs.c.position.desc()).limit(1)
+_LINKS = select(logs.c.position, cast(logs.c.chain_hash, LargeBinary)).where(WHOLE_POSITION)
+_HEAD = _LINKS.order_by(logs.c.position.desc()).limit(1)
 
 
 def head(conn: Connection) -> Link:

@@ -20,6 +20,7 @@ from sealed_notes.server.admin.access import Actor
 from sealed_notes.server.audit import selection
 from sealed_notes.server.audit.chain import open_payload
 from sealed_notes.server.audit.events import Event
+from sealed_notes.server.audit.queries import END
 from sealed_notes.server.context import Context
 from sealed_notes.server.errors import NotFound
 
@@ -75,7 +76,7 @@ def batch(
     """Records the export at once. Then gives what matched until now, oldest first, a page at a time."""
     condition = selection.matching(wanted)
     with ctx.db.read() as conn:
-        last = max((row.position for row in selection.before(conn, condition, selection.END, 1)), default=0)
+        last = max((row.position for row in selection.before(conn, condition, END, 1)), default=0)
     _record(ctx, actor, Event.AUDIT_EXPORT_BATCH, filters=_shape(wanted), format=export_format, up_to=last)
     return _pages(ctx, condition, last)
 
@@ -108,13 +109,13 @@ def own_page(ctx: Context, user_id: int, before: int | None) -> OwnEventPage:
 def _page(
     conn: Connection, condition: ColumnElement[bool], before: int | None, limit: int
 ) -> tuple[Sequence[Row[Any]], int | None]:
-    rows = selection.before(conn, condition, before or selection.END, limit + 1)
+    rows = selection.before(conn, condition, before or END, limit + 1)
     return rows[:limit], rows[limit - 1].position if len(rows) > limit else None
 
 
 def _pages(ctx: Context, condition: ColumnElement[bool], last: int) -> Iterator[list[AuditEventDetail]]:
     """No connection is held between pages, however slowly the browser reads."""
-    first = -selection.END
+    first = -END
     while True:
         with ctx.db.read() as conn:
             events = _described(ctx, conn, selection.between(conn, condition, first, last, EXPORT_PAGE_ROWS))
@@ -125,6 +126,7 @@ def _pages(ctx: Context, condition: ColumnElement[bool], last: int) -> Iterator[
 
 
 def _described(ctx: Context, conn: Connection, rows: Sequence[Row[Any]]) -> list[AuditEventDetail]:
+    """In a row that was tampered with, any column may hold anything."""
     people = [(_as_id(row.actor_id), _as_id(row.target_type == "user" and row.target_id)) for row in rows]
     names = selection.usernames(conn, {each for pair in people for each in pair if each})
     events = []
@@ -134,13 +136,13 @@ def _described(ctx: Context, conn: Connection, rows: Sequence[Row[Any]]) -> list
         events.append(
             AuditEventDetail(
                 **_headline(row),
-                actor_id=row.actor_id,
+                actor_id=actor,
                 actor_name=names.get(actor),
-                target_type=row.target_type,
-                target_id=row.target_id,
+                target_type=_as_text(row.target_type),
+                target_id=_as_text(row.target_id),
                 target_name=removed.get("username") if removed else names.get(target),
                 retain_until=_as_time(row.retain_until),
-                chain_hash=row.chain_hash.hex(),
+                chain_hash=row.chain_hash.hex() if isinstance(row.chain_hash, bytes) else "",
                 details=details,
             )
         )
@@ -149,7 +151,7 @@ def _described(ctx: Context, conn: Connection, rows: Sequence[Row[Any]]) -> list
 
 def _headline(row: Row[Any]) -> dict[str, Any]:
     kind = TYPES.get(row.event_type) or EventType(
-        event_type=row.event_type, summary="Unknown type of event", severity=selection.UNKNOWN_SEVERITY
+        event_type=str(row.event_type), summary="Unknown type of event", severity=selection.UNKNOWN_SEVERITY
     )
     return {**dict(kind), "position": row.position, "created_at": _as_time(row.created_at)}
 
@@ -160,8 +162,12 @@ def _as_id(value: object) -> int | None:
     return int(text) if re.fullmatch("[0-9]{1,10}", text) and int(text) < 2**31 else None
 
 
-def _as_time(value: int) -> int:
-    return min(max(value, 0), _LATEST_TIME)
+def _as_text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _as_time(value: object) -> int:
+    return value if isinstance(value, int) and 0 <= value <= _LATEST_TIME else 0
 
 
 def _shape(wanted: EventFilter) -> list[str]:

@@ -17,13 +17,14 @@ from sealed_notes.protocol.admin import (
     SignInDay,
 )
 from sealed_notes.server.admin.access import Admin, AdminActor
-from sealed_notes.server.audit import export, reading, selection, watch
+from sealed_notes.server.audit import export, reading, watch
+from sealed_notes.server.audit.queries import END
 from sealed_notes.server.http.dependencies import AppContext
 from sealed_notes.server.logins.cookies import SignedIn
 
 router = APIRouter(prefix="/api", tags=["audit"])
 
-Position = Annotated[int, Field(gt=-selection.END, lt=selection.END)]
+Position = Annotated[int, Field(gt=-END, lt=END)]
 _DOWNLOAD: dict[str, Any] = {
     "response_class": StreamingResponse,
     "responses": {

@@ -3,52 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import (
-    BigInteger,
-    Column,
-    ColumnElement,
-    Connection,
-    Integer,
-    LargeBinary,
-    Row,
-    Text,
-    TypeDecorator,
-    and_,
-    cast,
-    func,
-    select,
-    true,
-)
+from sqlalchemy import ColumnElement, Connection, Integer, Row, and_, cast, func, select, true
 
 from sealed_notes.protocol.admin import EventFilter, Severity
 from sealed_notes.protocol.clock import DAY
 from sealed_notes.server.audit.events import Event
+from sealed_notes.server.audit.queries import WHOLE_POSITION
 from sealed_notes.server.db.tables import logs, users
 
-END = 2**53  # No real position is as large.
 UNKNOWN_SEVERITY: Severity = "warning"
 
 _POSITION = logs.c.position
-_WHOLE_POSITION = and_(_POSITION < END, cast(_POSITION, BigInteger) == _POSITION)
-
-
-class _AnyText(TypeDecorator[str]):
-    impl = LargeBinary
-    cache_ok = True
-
-    def process_result_value(self, value: bytes | None, dialect: object) -> str | None:
-        return None if value is None else value.decode(errors="replace")
-
-
-def _as_declared(column: Column[Any]) -> ColumnElement[Any]:
-    """SQLite lets an editor put any type in any column, and text that is not UTF-8."""
-    kind = _AnyText() if isinstance(column.type, Text) else column.type
-    return cast(column, kind).label(column.name) if column is not _POSITION else column
 
 
 def _rows(conn: Connection, condition: ColumnElement[bool], order: Any, limit: int) -> Sequence[Row[Any]]:
-    columns = map(_as_declared, logs.c) if conn.dialect.name == "sqlite" else logs.c
-    return conn.execute(select(*columns).where(condition, _WHOLE_POSITION).order_by(order).limit(limit)).all()
+    return conn.execute(logs.select().where(condition, WHOLE_POSITION).order_by(order).limit(limit)).all()
 
 
 def before(conn: Connection, condition: ColumnElement[bool], position: int, limit: int) -> Sequence[Row[Any]]:

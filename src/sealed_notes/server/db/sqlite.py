@@ -106,6 +106,8 @@ def _engine(path: Path, pragmas: tuple[str, ...], **pool: int) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
+        # Otherwise one byte that is not UTF-8 would stop the audit log's check before it could name the row.
+        connection.text_factory = lambda data: data.decode(errors="replace")
         for pragma in pragmas:
             connection.execute(f"PRAGMA {pragma}")
 

@@ -68,10 +68,10 @@ invites = Table(
     metadata,
     Column("token_hash", LargeBinary, primary_key=True),
     Column("for_setup", Boolean, nullable=False),
-    Column("username_key", Text),  # The one name that it admits, and that nobody else can take meanwhile.
-    Column("mfa_required", Boolean, nullable=False, server_default=false()),
     Column("created_at", BigInteger, nullable=False),
     Column("expires_at", BigInteger, nullable=False),
+    Column("username_key", Text),  # The one name that it admits, and that nobody else can take meanwhile.
+    Column("mfa_required", Boolean, nullable=False, server_default=false()),
 )
 
 logins = Table(
