@@ -14,6 +14,7 @@ import { Selection } from "./selection";
 export type FocusTarget = "sidebar" | "search" | "list" | "title" | "body";
 
 export type OpenDialog =
+  | { kind: "palette" | "switcher" | "shortcuts" }
   | { kind: "new-folder"; parentId: string | null }
   | { kind: "rename-folder"; folder: Item }
   | { kind: "move" | "delete-forever"; items: readonly Item[] };

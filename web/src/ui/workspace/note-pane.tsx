@@ -9,7 +9,8 @@ import { Spinner } from "../kit/spinner";
 import { spellcheck, useModel } from "./model";
 import { noteActions } from "./note-actions";
 import { NoteBar } from "./note-bar";
-import { NEW_NOTE_KEYS } from "./shortcuts";
+import { NEW_NOTE_KEYS } from "./commands";
+import { keyLabel } from "./keys";
 import { useFocusRequest } from "./use-focus";
 
 /** Says so if the open note is not an ordinary, living one. */
@@ -41,7 +42,7 @@ function NoNote() {
   if (!model.noteId.value) {
     return (
       <EmptyState icon={Feather} title="A quiet place to write">
-        Press <kbd>{NEW_NOTE_KEYS}</kbd> to start a note, or <kbd>/</kbd> to find one.
+        Press <kbd>{keyLabel(NEW_NOTE_KEYS)}</kbd> to start a note, or <kbd>/</kbd> to find one.
       </EmptyState>
     );
   }
