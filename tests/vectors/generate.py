@@ -4,18 +4,28 @@ import base64
 import hashlib
 import json
 import os
-import struct
 from pathlib import Path
 
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import mlkem, padding, rsa
-from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
-from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-ACCOUNT, STRANGER, ITEM, OTHER_ITEM = (digits * 16 for digits in ("a1", "b2", "c3", "d4"))
-MASTER = bytes(range(32))
-FAILED, UNSUPPORTED = "DecryptionFailed", "UnsupportedVersion"
+from tests.vectors.parts import (
+    ACCOUNT,
+    ITEM,
+    MASTER,
+    OTHER_ITEM,
+    STRANGER,
+    UNSUPPORTED,
+    bad,
+    box,
+    derive,
+    flip,
+    good,
+    pack,
+    spoiled,
+)
+
 EMPTY = {
     "title": "",
     "body": "",
@@ -27,54 +37,6 @@ EMPTY = {
     "trashed": None,
     "writers": {},
 }
-
-
-def pack(*fields):
-    raw = [
-        struct.pack(">Q", f) if isinstance(f, int) else f.encode() if isinstance(f, str) else f
-        for f in fields
-    ]
-    return b"".join(struct.pack(">I", len(field)) + field for field in raw)
-
-
-def derive(secret, label, salt=None):
-    return HKDF(hashes.SHA256(), 32, salt, b"sealed-notes/1/" + label.encode()).derive(secret)
-
-
-def box(key, purpose, rest, plaintext):
-    nonce = os.urandom(12)
-    return (
-        b"\x01"
-        + nonce
-        + AESGCM(key).encrypt(nonce, plaintext, pack("sealed-notes", 1, purpose, ACCOUNT, *rest))
-    )
-
-
-def flip(data, index=-1):
-    changed = bytearray(data)
-    changed[index] ^= 1
-    return bytes(changed)
-
-
-def good(name, given, output):
-    return {"name": name, "input": given, "output": output}
-
-
-def bad(name, given, error=FAILED):
-    return {"name": name, "input": given, "error": error}
-
-
-def spoiled(given, field):
-    """The ways in which any box can be wrong."""
-    sealed = given[field]
-    return [
-        bad(f"{field}: empty", given | {field: b""}),
-        bad(f"{field}: truncated by a byte", given | {field: sealed[:-1]}),
-        bad(f"{field}: too short to have a version", given | {field: b"\x02" + sealed[1:28]}),
-        bad(f"{field}: changed nonce", given | {field: flip(sealed, 1)}),
-        bad(f"{field}: changed ciphertext", given | {field: flip(sealed, 13)}),
-        bad(f"{field}: unknown version", given | {field: b"\x02" + sealed[1:]}, UNSUPPORTED),
-    ]
 
 
 def make_key_set(*more_private):
@@ -246,8 +208,19 @@ def item_cases(vault_key):
         ("created", True),
     ]
     wrong_types += [("modified", 1.5), ("trashed", False), ("writers", []), ("writers", {"tab": "1"})]
+    entry = {"id": ITEM, "file": OTHER_ITEM, "key": "A" * 43, "name": "a.png", "type": "image/png", "size": 5}
+    flaws = [
+        {"file": "../items"},
+        {"id": "1"},
+        {"key": "A" * 22},
+        {"name": None},
+        {"size": -1},
+        {"size": 1.5},
+    ]
+    wrong_types += [("attachments", [entry | flaw]) for flaw in flaws]
     return [
         good("note", note, whole),
+        good("with an attachment", made({"attachments": [entry]}), EMPTY | {"attachments": [entry]}),
         good("folder", made({"title": "Work"}, "folder"), EMPTY | {"title": "Work"}),
         good("tombstone", tombstone, EMPTY),
         good("unknown fields are kept", made(later), EMPTY | later),
@@ -270,6 +243,33 @@ def item_cases(vault_key):
             for text in (b"[]", b"null", b"{", b'{"a":NaN}', b'{"a":"\xff"}')
         ),
         *(bad(f"{field} is {json.dumps(value)}", made({field: value})) for field, value in wrong_types),
+    ]
+
+
+def attachment_cases():
+    key, mebibyte = bytes(range(64, 96)), 2**20
+
+    def made(plaintext, size=5, number=0, sealed_as=(0, 1)):
+        chunk = box(key, "attachment", [ITEM, *sealed_as], plaintext)
+        return {"file": ITEM, "key": key, "size": size, "number": number, "chunk": chunk}
+
+    padded = b"hello".ljust(256, b"\0")
+    whole = made(padded)
+    return [
+        good("one chunk", whole, b"hello"),
+        good("an empty file", made(bytes(256), 0), b""),
+        good("zeros at the end are content", made(padded, 7), b"hello\0\0"),
+        good("the last of two", made(b"!".ljust(32768, b"\0"), mebibyte + 1, 1, (1, 1)), b"!"),
+        bad("swapped file", whole | {"file": OTHER_ITEM}),
+        bad("swapped account", whole | {"account_id": STRANGER}),
+        bad("another key", whole | {"key": flip(key)}),
+        bad("another number", made(padded, sealed_as=(1, 1))),
+        bad("no last-chunk mark", made(padded, sealed_as=(0, 0))),
+        bad("a short chunk before the last", made(padded, mebibyte + 1, sealed_as=(0, 0))),
+        bad("shorter than its size", whole | {"size": 257}),
+        bad("no padding", made(b"hello")),
+        bad("too much padding", made(padded + bytes(16))),
+        *spoiled(whole, "chunk"),
     ]
 
 
@@ -342,6 +342,7 @@ def main():
         ],
         **device_cases(),
         **writers_cases(),
+        "attachment": attachment_cases(),
     }
     vectors = {
         "format": 1,

@@ -6,7 +6,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sealed_notes import errors
-from sealed_notes.client.crypto import boxes, device, documents, items, key_set, password, recovery, writers
+from sealed_notes.client.crypto import (
+    boxes,
+    chunks,
+    device,
+    documents,
+    items,
+    key_set,
+    password,
+    recovery,
+    writers,
+)
 from sealed_notes.protocol.accounts import KeySet
 from sealed_notes.protocol.fields import BOX_OVERHEAD, from_base64, pack, to_base64
 from tests.vectors.shared import MASTER_KEY, VECTORS, keyring
@@ -44,7 +54,13 @@ def run_item(case):
     return items.open_item(replace(keyring(), account_id=case.account_id), slot, sealed)
 
 
+def run_attachment(case):
+    file = chunks.FileKey(case.account_id, case.file, from_base64(case.key))
+    return to_base64(chunks.open_chunk(file, case.size, case.number, from_base64(case.chunk)))
+
+
 RUN = {
+    "attachment": run_attachment,
     "pack": lambda case: to_base64(pack(*case.fields)),
     "password": run_password,
     "recovery": run_recovery,

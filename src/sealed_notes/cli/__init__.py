@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from sealed_notes.cli import account, admin, audit, drafts, folders, keys, notes, operator, organise, transfer
+from sealed_notes.cli import (
+    account,
+    admin,
+    attachments,
+    audit,
+    drafts,
+    folders,
+    keys,
+    notes,
+    operator,
+    organise,
+    transfer,
+)
 from sealed_notes.cli.terminal import say
 from sealed_notes.errors import NotesError
 
@@ -37,7 +49,19 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
         pretty_exceptions_enable=False,  # A traceback must never show local variables: they hold keys.
     )
-    for commands in (account, keys, notes, organise, folders, drafts, transfer, operator, admin, audit):
+    for commands in (
+        account,
+        keys,
+        notes,
+        attachments,
+        organise,
+        folders,
+        drafts,
+        transfer,
+        operator,
+        admin,
+        audit,
+    ):
         commands.register(app)
     return app
 

@@ -1,6 +1,6 @@
 """Drafts: where typed text goes when it cannot be saved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +10,7 @@ from sealed_notes.cli.terminal import say, show, show_exactly
 from sealed_notes.errors import NotesError, NotFound
 
 if TYPE_CHECKING:
-    from sealed_notes import Client, Note
+    from sealed_notes import Attachment, Client, Note
 
 DraftId = Annotated[str, typer.Argument(metavar="ID", help="A draft's id, or the start of it.")]
 
@@ -23,13 +23,15 @@ def register(app: typer.Typer) -> None:
 
 
 @contextmanager
-def kept_on_failure(client: "Client", title: str, body: str, folder_id: str | None) -> Iterator[None]:
+def kept_on_failure(
+    client: "Client", title: str, body: str, folder_id: str | None, attachments: Sequence["Attachment"] = ()
+) -> Iterator[None]:
     """Whatever goes wrong inside, Ctrl-C included, the text survives."""
     try:
         yield
     except BaseException:
         try:
-            draft = client.keep_draft(title, body, folder_id=folder_id)
+            draft = client.keep_draft(title, body, folder_id=folder_id, attachments=attachments)
         except NotesError:
             say("Your text could not be saved or kept on this device, so here it is:")
             show_exactly(body)
@@ -40,12 +42,19 @@ def kept_on_failure(client: "Client", title: str, body: str, folder_id: str | No
         raise
 
 
-def add_near(client: "Client", title: str, body: str, folder_id: str | None) -> "Note":
+def add_near(
+    client: "Client",
+    title: str,
+    body: str,
+    folder_id: str | None,
+    attachments: Sequence["Attachment"] = (),
+    tags: Sequence[str] = (),
+) -> "Note":
     """Adds a note to the folder or, if that has gone since the text was typed, to the top level."""
     try:
-        return client.add(title, body, folder=folder_id)
+        return client.add(title, body, folder=folder_id, tags=tags, attachments=attachments)
     except NotFound:
-        return client.add(title, body)
+        return client.add(title, body, tags=tags, attachments=attachments)
 
 
 def _list(context: typer.Context) -> None:
@@ -68,7 +77,7 @@ def save(
     """Save drafts as new notes, and print their ids."""
     with _resume() as client:
         for draft in dict.fromkeys(map(client.draft, draft_ids)) if draft_ids else client.drafts():
-            show(add_near(client, draft.title, draft.body, draft.folder_id).id)
+            show(add_near(client, draft.title, draft.body, draft.folder_id, draft.attachments).id)
             client.discard_draft(draft.id)
 
 

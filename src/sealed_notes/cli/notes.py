@@ -1,4 +1,4 @@
-"""add, cat, edit, ls and search."""
+"""add, cat, edit, history, ls and search."""
 
 import sys
 from collections.abc import Sequence
@@ -23,12 +23,21 @@ _STATES = ("pinned", "starred", "archived", "trashed")
 
 
 def register(app: typer.Typer) -> None:
-    for command in (add, cat, edit, ls, search):
+    for command in (add, cat, edit, history, ls, search):
         app.command(rich_help_panel="Notes")(command)
 
 
-def add(title: Title = None, folder: IntoFolder = None) -> None:
+def add(
+    title: Title = None,
+    folder: IntoFolder = None,
+    tags: Annotated[
+        list[str] | None, typer.Option("--tag", metavar="TAG", help="A tag. Repeat for more.")
+    ] = None,
+) -> None:
     """Make a note from standard input, or in your editor, and print its id."""
+    from sealed_notes.client.fields import clean_tags
+
+    tags = clean_tags(tags or [])
     with signed_in() as client:
         folder = folder_or_top(folder)
         folder_id = client.folder(folder).id if folder else None
@@ -37,7 +46,7 @@ def add(title: Title = None, folder: IntoFolder = None) -> None:
             raise InvalidInput("There is no text, so no note was made.")
         with kept_on_failure(client, title or "", edited.body, folder_id):
             _check_finished(edited)
-            note = add_near(client, title or "", edited.body, folder_id)
+            note = add_near(client, title or "", edited.body, folder_id, tags=tags)
         show(note.id)
 
 
@@ -66,9 +75,27 @@ def edit(
             _check_finished(edited)
             say("Nothing changed.")
             return
-        with kept_on_failure(client, title, edited.body, note.folder_id):
+        with kept_on_failure(client, title, edited.body, note.folder_id, note.attachments):
             _check_finished(edited)
             _save(client, note, title, edited.body)
+
+
+def history(
+    note_id: NoteId,
+    revision: Annotated[
+        int | None, typer.Option("--show", metavar="REV", help="Print this revision's body.")
+    ] = None,
+) -> None:
+    """List a note's earlier versions, newest first, or print one."""
+    with signed_in() as client:
+        if revision is not None:
+            show_exactly(client.get(note_id, revision=revision).body)
+            return
+        versions = client.versions(note_id)
+    if not versions:
+        say("No earlier versions.")
+    for version in versions:
+        show(f"{version.revision:>6}  {version.saved.astimezone():%Y-%m-%d %H:%M}")
 
 
 def ls(
@@ -125,7 +152,14 @@ def _save(client: "Client", note: "Note", title: str, body: str) -> None:
             client.update(current, title=title, body=body)
             return
     time = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M")
-    copy = add_near(client, f"{title or 'Untitled'} (conflicting copy {time})", body, note.folder_id)
+    copy = add_near(
+        client,
+        f"{title or 'Untitled'} (conflicting copy {time})",
+        body,
+        note.folder_id,
+        note.attachments,
+        note.tags,
+    )
     say(f"The note changed elsewhere meanwhile. Both texts are kept: yours is “{copy.title}”.")
     show(copy.id)
 

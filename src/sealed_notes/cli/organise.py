@@ -1,11 +1,12 @@
-"""rm, untrash, move and the flags."""
+"""rm, untrash, move, tag and the flags."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sealed_notes.cli.common import NoteIds, folder_or_top, signed_in
+from sealed_notes.cli.common import NoteId, NoteIds, folder_or_top, signed_in
+from sealed_notes.cli.terminal import show
 
 if TYPE_CHECKING:
     from sealed_notes.protocol.items import Flag
@@ -21,7 +22,7 @@ _FLAG_COMMANDS: tuple[tuple[str, "Flag", bool, str], ...] = (
 
 
 def register(app: typer.Typer) -> None:
-    for command in (rm, untrash, move):
+    for command in (rm, untrash, move, tag):
         app.command(rich_help_panel="Organise")(command)
     for name, flag, value, summary in _FLAG_COMMANDS:
         app.command(name, help=summary, rich_help_panel="Organise")(_flag_command(flag, value))
@@ -49,6 +50,25 @@ def move(
     """Move notes to a folder."""
     with signed_in() as client:
         client.move(*note_ids, to=folder_or_top(to))
+
+
+def tag(
+    note_id: NoteId,
+    names: Annotated[list[str] | None, typer.Argument(metavar="TAG...")] = None,
+    remove: Annotated[bool, typer.Option("--remove", help="Take these tags away.")] = False,
+) -> None:
+    """Add tags to a note or remove them, and print those it has."""
+    from sealed_notes.client.fields import clean_tags
+
+    named = clean_tags(names or [])
+    with signed_in() as client:
+        note = client.get(note_id)
+        if named:
+            unwanted = {name.casefold() for name in named}
+            others = [name for name in note.tags if name.casefold() not in unwanted]
+            note = client.update(note, tags=others if remove else [*note.tags, *named])
+    for name in note.tags:
+        show(name)
 
 
 def _flag_command(flag: "Flag", value: bool) -> Callable[[list[str]], None]:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import httpx
-from pydantic import Field
+from pydantic import Field, RootModel
 
 from sealed_notes.client.logins import LoginStore, SavedLogin
 from sealed_notes.client.transport import (
@@ -22,7 +22,7 @@ from sealed_notes.client.transport import (
 from sealed_notes.errors import ConnectionFailed, NotSignedIn, Refused
 from sealed_notes.protocol.accounts import ServerConfig, Session
 from sealed_notes.protocol.fields import Counter, Model
-from sealed_notes.protocol.items import Flag, Move, SetFlag, WriteBatch, WriteResult
+from sealed_notes.protocol.items import Flag, Move, NoteVersion, SetFlag, WriteBatch, WriteResult
 from sealed_notes.protocol.limits import BATCH_ITEMS, Limits
 from sealed_notes.protocol.protection import Proof, Rotation, WrappedKeys
 
@@ -61,11 +61,22 @@ class Api:
 
     def write(self, batch: WriteBatch) -> list[str]:
         """Returns the ids that were stale."""
-        try:
-            reply = self._call("POST", "/api/items", batch)
-        except NoReply:  # Protocol 4.5: repeating a stored write changes nothing.
-            reply = self._call("POST", "/api/items", batch)
-        return parse(reply, WriteResult).stale
+        return parse(self._repeatable("POST", "/api/items", batch), WriteResult).stale
+
+    def versions(self, item_id: str) -> list[NoteVersion]:
+        return parse(self._call("GET", f"/api/items/{item_id}/versions"), RootModel[list[NoteVersion]]).root
+
+    def version(self, item_id: str, revision: int) -> bytes:
+        return self._call("GET", f"/api/items/{item_id}/versions/{revision:d}").content
+
+    def put_chunk(self, file_id: str, number: int, chunk: bytes) -> None:
+        self._repeatable("PUT", f"/api/files/{file_id}/{number}", chunk)
+
+    def chunk(self, file_id: str, number: int) -> bytes:
+        return self._repeatable("GET", f"/api/files/{file_id}/{number}").content
+
+    def abandon_file(self, file_id: str) -> None:
+        self._call("DELETE", f"/api/files/{file_id}")
 
     def move(self, ids: list[str], parent_id: str | None) -> None:
         for part in _batches(ids):
@@ -87,8 +98,18 @@ class Api:
     def logout(self) -> None:
         self._call("POST", "/api/auth/logout")
 
+    def _repeatable(self, method: str, path: str, body: Model | bytes | None = None) -> httpx.Response:
+        try:
+            return self._call(method, path, body)
+        except NoReply:  # Protocol 4.5 and 4.9: repeating what was stored changes nothing.
+            return self._call(method, path, body)
+
     def _call(
-        self, method: str, path: str, body: Model | None = None, query: Mapping[str, int] | None = None
+        self,
+        method: str,
+        path: str,
+        body: Model | bytes | None = None,
+        query: Mapping[str, int] | None = None,
     ) -> httpx.Response:
         # Two renewals, as the tokens that another command left behind may have expired as well.
         for _ in range(2):

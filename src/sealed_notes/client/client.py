@@ -1,19 +1,29 @@
 """`sealed_notes.Client`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO
 
-from sealed_notes.client import accounts, device, rotation
-from sealed_notes.client.accounts import SaveCode
+from sealed_notes.client import attachments as files
 from sealed_notes.client.cache import Entry
 from sealed_notes.client.exporting import export_notes
-from sealed_notes.client.home import StrPath, default_home
+from sealed_notes.client.fields import check_folder_name, check_text, clean_tags, edited
+from sealed_notes.client.home import StrPath
 from sealed_notes.client.importing import Import
-from sealed_notes.client.logins import LoginStore
-from sealed_notes.client.models import Draft, Folder, Note, Problem, Progress, Report
+from sealed_notes.client.models import (
+    Attachment,
+    Draft,
+    Folder,
+    Note,
+    Problem,
+    Progress,
+    Report,
+    Version,
+    to_datetime,
+    to_entries,
+)
 from sealed_notes.client.search import search
-from sealed_notes.client.second_step import AskCode
+from sealed_notes.client.session import ClientSession
 from sealed_notes.client.tree import name_key, within
 from sealed_notes.client.vault import Vault, only
 from sealed_notes.errors import InvalidInput, NotFound, StaleWrite
@@ -23,106 +33,12 @@ NoteRef = Note | str
 FolderRef = Folder | str
 
 
-class Client:
+class Client(ClientSession):
     """One signed-in account. Get one from `register`, `login`, `recover` or `resume`.
 
     Each call first fetches what has changed on the server. A note is named by a `Note`, its id or the start
     of it; a folder, by a `Folder`, its id or a path such as `Work/Plans`. For one thread at a time.
     """
-
-    def __init__(self, _vault: Vault, _store: LoginStore) -> None:
-        self._vault = _vault
-        self._store = _store
-
-    @classmethod
-    def register(
-        cls,
-        server: str,
-        username: str,
-        password: str,
-        *,
-        save_recovery_code: SaveCode,
-        invite: str | None = None,
-        home: StrPath | None = None,
-        ca_file: StrPath | None = None,
-    ) -> Self:
-        """Creates an account. `save_recovery_code` gets the code first, and can raise to call it off."""
-        details = (username, password, invite, save_recovery_code)
-        return cls(*device.start(server, ca_file, home, lambda to: accounts.register(to, *details)))
-
-    @classmethod
-    def login(
-        cls,
-        server: str,
-        username: str,
-        password: str,
-        *,
-        ask_code: AskCode | None = None,
-        home: StrPath | None = None,
-        ca_file: StrPath | None = None,
-    ) -> Self:
-        """Signs in. With `home`, the login is remembered there; without, nothing is written to disk.
-
-        Where the account has a second factor, `ask_code` is given a prompt and returns a code.
-        """
-        details = (username, password, ask_code)
-        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, *details))
-        rotation.rotate_if_due(vault, password)
-        return cls(vault, store)
-
-    @classmethod
-    def recover(
-        cls,
-        server: str,
-        username: str,
-        recovery_code: str,
-        new_password: str,
-        *,
-        save_recovery_code: SaveCode,
-        home: StrPath | None = None,
-        ca_file: StrPath | None = None,
-    ) -> Self:
-        """Sets a new password and a new recovery code, and ends all other logins. Every note stays."""
-        details = (username, recovery_code, new_password, save_recovery_code)
-        return cls(*device.start(server, ca_file, home, lambda to: accounts.recover(to, *details)))
-
-    @classmethod
-    def resume(cls, home: StrPath | None = None) -> Self:
-        """Opens the login remembered in `home`: by default, that of the `notes` command."""
-        return cls(*device.resume(default_home() if home is None else home))
-
-    def logout(self, *, force: bool = False) -> bool:
-        """Ends the login and clears this device. Returns False if the server could not be told."""
-        if not force:
-            device.check_nothing_unsent(self._vault.cache)
-        self.close()
-        saved = self._store.read()
-        if saved is None or saved.account != self._vault.api.login.account:
-            return True  # Another command has ended this login already.
-        return device.end(self._store, force=True)
-
-    def rotate_keys(self, password: str, *, progress: Progress | None = None) -> int:
-        """Wraps every note's key under new RSA and ML-KEM keys. Returns the new key version."""
-        return rotation.rotate(self._vault, password, progress)
-
-    def close(self) -> None:
-        """Frees the connections. The login lasts."""
-        self._vault.api.close()
-        self._vault.cache.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    @property
-    def username(self) -> str:
-        return self._vault.api.login.username
-
-    @property
-    def server(self) -> str:
-        return self._vault.api.login.server
 
     def sync(self, *, full: bool = False, progress: Progress | None = None) -> list[Problem]:
         """Fetches what has changed, or with `full` everything. Returns the items that are in doubt."""
@@ -155,29 +71,80 @@ class Client:
         """The notes that hold every word of `query`, whatever the case and the accents."""
         return search((note for note in self.notes(folder=folder) if trashed or not note.trashed), query)
 
-    def get(self, note: NoteRef) -> Note:
-        return self._synced().note(_id(note))
-
-    def add(self, title: str, body: str = "", *, folder: FolderRef | None = None) -> Note:
-        _check_text(title=title, body=body)
+    def get(self, note: NoteRef, *, revision: int | None = None) -> Note:
+        """With `revision`, the note as it was then. `versions` lists them."""
         vault = self._synced()
-        change = vault.creation("note", self._folder_id(folder), title=title, body=body)
+        return vault.note(_id(note)) if revision is None else vault.earlier(_id(note), revision)
+
+    def versions(self, note: NoteRef) -> list[Version]:
+        """The note's earlier versions, newest first."""
+        listed = self._vault.api.versions(self._synced().entry(_id(note)).id)
+        return [Version(revision=each.revision, saved=to_datetime(each.saved_at)) for each in listed]
+
+    def add(
+        self,
+        title: str,
+        body: str = "",
+        *,
+        folder: FolderRef | None = None,
+        tags: Iterable[str] = (),
+        attachments: Iterable[Attachment] = (),
+    ) -> Note:
+        check_text(title=title, body=body)
+        vault = self._synced()
+        lists = {"tags": clean_tags(tags), "attachments": vault.with_linked(to_entries(attachments), body)}
+        change = vault.creation("note", self._folder_id(folder), title=title, body=body, **lists)
         vault.writer.save([change])
         return vault.note(change.id)
 
-    def update(self, note: Note, *, title: str | None = None, body: str | None = None) -> Note:
+    def update(
+        self,
+        note: Note,
+        *,
+        title: str | None = None,
+        body: str | None = None,
+        tags: Iterable[str] | None = None,
+    ) -> Note:
         """Saves a change to `note`. Raises `StaleWrite` if it has changed or gone since it was read."""
-        text = {name: value for name, value in {"title": title, "body": body}.items() if value is not None}
-        _check_text(**text)
-        vault = self._synced()
-        vault.writer.save([vault.revision(self._entry(note), modified=vault.clock(), **text)])
+        vault, entry = self._synced(), self._entry(note)
+        document = vault.document(entry)
+        fields = edited(document, title, body, tags)
+        fields["attachments"] = vault.with_linked(document["attachments"], body or "")
+        vault.writer.save([vault.revision(entry, modified=vault.clock(), **fields)])
         return vault.note(note.id)
 
+    def attach(
+        self,
+        note: NoteRef,
+        source: StrPath | BinaryIO,
+        *,
+        name: str | None = None,
+        progress: Progress | None = None,
+    ) -> Note:
+        """Uploads a file, and links it at the end of the note. It is the last of the note's `attachments`."""
+        note_id = self.get(note).id
+        files.attach(self._vault, note_id, source, name, progress)
+        return self._vault.note(note_id)
+
+    def detach(self, note: NoteRef, attachment: Attachment) -> Note:
+        files.detach(self._vault, _id(note), attachment.id)
+        return self._vault.note(_id(note))
+
+    def read_attachment(self, attachment: Attachment, *, progress: Progress | None = None) -> Iterator[bytes]:
+        """Yields the file in parts of up to 1 MiB, each only once it has proved authentic."""
+        return files.read(self._vault.api, attachment, progress)
+
+    def save_attachment(
+        self, attachment: Attachment, path: StrPath, *, progress: Progress | None = None
+    ) -> Path:
+        """Writes the whole file or nothing, to a new file or into a folder. Returns its path."""
+        return files.save(self._vault.api, attachment, Path(path), progress)
+
     def trash(self, *notes: NoteRef) -> None:
-        self._set_trashed(notes, self._vault.clock())
+        self._synced().set_trashed(self._entries(notes), self._vault.clock())
 
     def untrash(self, *notes: NoteRef) -> None:
-        self._set_trashed(notes, None)
+        self._synced().set_trashed(self._entries(notes), None)
 
     def delete(self, *notes: NoteRef) -> None:
         """Deletes for good. Given a `Note` that has changed since it was read, raises `StaleWrite`."""
@@ -202,14 +169,14 @@ class Client:
         return self._synced().folder(_id(folder))
 
     def add_folder(self, name: str, *, parent: FolderRef | None = None) -> Folder:
-        _check_name(name)
+        check_folder_name(name)
         vault = self._synced()
         change = vault.creation("folder", self._folder_id(parent), title=name)
         vault.writer.save([change])
         return vault.folder(change.id)
 
     def rename_folder(self, folder: FolderRef, name: str) -> None:
-        _check_name(name)
+        check_folder_name(name)
         vault = self._synced()
         vault.writer.save([vault.revision(self._folder_entry(folder), title=name, modified=vault.clock())])
 
@@ -258,10 +225,12 @@ class Client:
         found = [draft for draft in self.drafts() if draft_id and draft.id.startswith(draft_id.lower())]
         return only(found, "draft", draft_id)
 
-    def keep_draft(self, title: str, body: str, *, folder_id: str | None = None) -> Draft:
+    def keep_draft(
+        self, title: str, body: str, *, folder_id: str | None = None, attachments: Iterable[Attachment] = ()
+    ) -> Draft:
         """Keeps a text on this device, encrypted, for when it cannot be saved."""
-        _check_text(title=title, body=body)
-        return self.draft(self._vault.drafts.keep(title, body, folder_id))
+        check_text(title=title, body=body)
+        return self.draft(self._vault.drafts.keep(title, body, folder_id, to_entries(attachments)))
 
     def discard_draft(self, draft_id: str) -> None:
         self._vault.cache.remove_draft(self.draft(draft_id).id)
@@ -282,15 +251,6 @@ class Client:
         entries = [self._vault.entry(_id(note)) for note in notes]
         return list({entry.id: entry for entry in entries}.values())
 
-    def _set_trashed(self, notes: Iterable[NoteRef], time: int | None) -> None:
-        vault = self._synced()
-        moving = [
-            each
-            for each in self._entries(notes)
-            if (vault.document(each)["trashed"] is None) != (time is None)
-        ]
-        vault.writer.save([vault.revision(entry, trashed=time) for entry in moving])
-
     def _folder(self, folder: FolderRef) -> Folder:
         return self._vault.folder(_id(folder))
 
@@ -306,16 +266,3 @@ class Client:
 
 def _id(item: Note | Folder | str) -> str:
     return item if isinstance(item, str) else item.id
-
-
-def _check_text(**fields: object) -> None:
-    # Saved with another type, the note would open in no client.
-    for name, value in fields.items():
-        if not isinstance(value, str):
-            raise TypeError(f"{name} must be str, not {type(value).__name__}")
-
-
-def _check_name(name: str) -> None:
-    _check_text(name=name)
-    if not name.strip():
-        raise InvalidInput("A folder needs a name.")

@@ -1,10 +1,13 @@
 """Text that the server does not have, kept as local records (protocol 2.4)."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from sealed_notes.client.cache import Cache
 from sealed_notes.client.crypto.boxes import derive
 from sealed_notes.client.crypto.device import open_record, seal_record
 from sealed_notes.client.crypto.documents import to_padded_json
-from sealed_notes.client.models import Draft, to_datetime
+from sealed_notes.client.models import Draft, to_attachments, to_datetime
 from sealed_notes.errors import IntegrityError
 from sealed_notes.protocol.clock import Clock
 
@@ -17,10 +20,15 @@ class Drafts:
         self._owner = (master_key, account_id)
         self._clock = clock
 
-    def keep(self, title: str, body: str, folder_id: str | None) -> str:
+    def keep(
+        self, title: str, body: str, folder_id: str | None, attachments: Sequence[dict[str, Any]]
+    ) -> str:
         # The same text gets the same id, so it is kept once. The key stops the id from confirming a guess.
-        draft_id = derive(self._owner[0], "draft-id", salt=to_padded_json([title, body]))[:16].hex()
+        draft_id = derive(self._owner[0], "draft-id", salt=to_padded_json([title, body, *attachments]))[
+            :16
+        ].hex()
         record = {"format": _FORMAT, "title": title, "body": body, "folder": folder_id, "time": self._clock()}
+        record["attachments"] = attachments
         self._cache.put_draft(draft_id, seal_record(*self._owner, f"draft/{draft_id}", record))
         return draft_id
 
@@ -36,6 +44,7 @@ class Drafts:
             id=draft_id,
             title=record["title"],
             body=record["body"],
+            attachments=to_attachments(record.get("attachments", [])),
             folder_id=record["folder"],
             created=to_datetime(record["time"]),
         )

@@ -18,5 +18,11 @@ def safe_name(title: str) -> str:
     return name or "Untitled"
 
 
+def safe_file_name(name: str) -> str:
+    """Keeps the extension of a name that has to be shortened."""
+    match = re.fullmatch(r"(?s)(.+)(\.[A-Za-z0-9]{1,16})", name)
+    return safe_name(match[1]) + match[2] if match else safe_name(name)
+
+
 def numbered(name: str, number: int, suffix: str = "") -> str:
     return f"{name}{suffix}" if number == 1 else f"{name} ({number}){suffix}"

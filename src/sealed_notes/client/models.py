@@ -1,17 +1,35 @@
 """The values that `Client` returns. Each is a snapshot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 Progress = Callable[[int, int | None], object]
-"""Is told how many items are done, and of how many if that is known."""
+"""Is told how many items or bytes are done, and of how many if that is known."""
 
 ProblemKind = Literal["damaged", "unsupported", "older", "missing"]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attachment:
+    id: str
+    name: str
+    type: str
+    size: int
+    _stored: dict[str, Any] = field(repr=False, compare=False)
+    """The entry of protocol 3.4, which holds the file's key."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Version:
+    """An earlier state of a note, as the server lists it."""
+
+    revision: int
+    saved: datetime
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +38,7 @@ class Note:
     title: str
     body: str = field(repr=False)
     tags: tuple[str, ...]
+    attachments: tuple[Attachment, ...]
     folder_id: str | None
     created: datetime
     modified: datetime
@@ -46,6 +65,7 @@ class Draft:
     id: str
     title: str
     body: str = field(repr=False)
+    attachments: tuple[Attachment, ...]
     folder_id: str | None
     created: datetime
 
@@ -76,6 +96,17 @@ class Report:
     skipped: list[Skipped] = field(default_factory=list)
     renamed: list[Path] = field(default_factory=list)
     """Exported files that got a number, because another file was there under their name."""
+
+
+def to_attachments(entries: Iterable[dict[str, Any]]) -> tuple[Attachment, ...]:
+    return tuple(
+        Attachment(id=each["id"], name=each["name"], type=each["type"], size=int(each["size"]), _stored=each)
+        for each in entries
+    )
+
+
+def to_entries(attachments: Iterable[Attachment]) -> list[dict[str, Any]]:
+    return [attachment._stored for attachment in dict.fromkeys(attachments)]
 
 
 def to_datetime(milliseconds: int) -> datetime:

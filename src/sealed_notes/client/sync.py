@@ -103,9 +103,9 @@ class Sync:
 
     def _keep_unless_included(self, entry: Entry, losing: Document, winning: Document) -> None:
         """After a restore from backup, two devices can each hold text that the other has never seen."""
-        same_text = (losing["title"], losing["body"]) == (winning["title"], winning["body"])
+        same_text = all(losing[field] == winning[field] for field in ("title", "body", "attachments"))
         if entry.kind == "note" and not same_text and not descends(winning["writers"], losing["writers"]):
-            self._drafts.keep(losing["title"], losing["body"], entry.parent_id)
+            self._drafts.keep(losing["title"], losing["body"], entry.parent_id, losing["attachments"])
 
 
 def _refuse(offered: Entry, held: Entry | None, problem: ProblemKind) -> Entry:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import httpx
 import msgpack
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from sealed_notes.client.address import is_loopback, server_origin
 from sealed_notes.client.device_cookie import DeviceCookie
@@ -24,7 +24,7 @@ CSRF_COOKIE = "notes_csrf"
 DEVICE_COOKIE = "notes_device"
 REFRESH_PATH = "/api/auth/refresh"
 
-M = TypeVar("M", bound=Model)
+M = TypeVar("M", bound=BaseModel)
 
 
 class NotSent(ConnectionFailed):
@@ -56,7 +56,7 @@ class Transport:
         self,
         method: str,
         path: str,
-        body: Model | None = None,
+        body: Model | bytes | None = None,
         *,
         query: Mapping[str, str | int] | None = None,
         cookies: Mapping[str, str] | None = None,
@@ -68,6 +68,8 @@ class Transport:
         content = None
         if isinstance(body, WriteBatch | Rotation):
             headers["Content-Type"], content = MSGPACK, msgpack.packb(body.model_dump())
+        elif isinstance(body, bytes):
+            headers["Content-Type"], content = "application/octet-stream", body
         elif body is not None:
             headers["Content-Type"], content = "application/json", body.model_dump_json().encode()
         try:

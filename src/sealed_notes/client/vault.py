@@ -1,16 +1,17 @@
 """One account's notes and folders, decrypted from the cache."""
 
 import re
-from collections.abc import Container, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from sealed_notes.client.api import Api
 from sealed_notes.client.cache import Cache, Entry
 from sealed_notes.client.crypto.boxes import new_id
 from sealed_notes.client.crypto.documents import Document, empty_document
 from sealed_notes.client.drafts import Drafts
+from sealed_notes.client.fields import linked_ids
 from sealed_notes.client.keys import Keys
-from sealed_notes.client.models import Folder, Note, to_datetime
+from sealed_notes.client.models import Folder, Note, to_attachments, to_datetime
 from sealed_notes.client.sync import Sync
 from sealed_notes.client.tree import at_path, build_tree
 from sealed_notes.client.writing import Change, Writer
@@ -42,6 +43,27 @@ class Vault:
     def note(self, reference: str) -> Note:
         entry = self.entry(reference)
         return _note(entry, self.document(entry), self.folders())
+
+    def earlier(self, reference: str, revision: int) -> Note:
+        """Protocol 4.10. The content opens only as that revision of that note."""
+        entry = self.entry(reference)
+        if revision != entry.revision:
+            if revision not in {version.revision for version in self.api.versions(entry.id)}:
+                raise NotFound(f"The note's history has no revision {revision}.")
+            entry = entry._replace(revision=revision, content=self.api.version(entry.id, revision))
+        return _note(entry, self.document(entry), self.folders())
+
+    def with_linked(self, held: list[dict[str, Any]], body: str) -> list[dict[str, Any]]:
+        """Adds to a note's attachments those of other notes that its body links to."""
+        wanted = linked_ids(body) - {each["id"] for each in held}
+        if not wanted:
+            return held
+        others = (each for _, document in self._opened("note") for each in document["attachments"])
+        return [*held, *{each["id"]: each for each in others if each["id"] in wanted}.values()]
+
+    def set_trashed(self, entries: Iterable[Entry], time: int | None) -> None:
+        moving = [each for each in entries if (self.document(each)["trashed"] is None) != (time is None)]
+        self.writer.save([self.revision(entry, trashed=time) for entry in moving])
 
     def folders(self) -> dict[str, Folder]:
         opened = list(self._opened("folder"))
@@ -111,6 +133,7 @@ def _note(entry: Entry, document: Document, folders: Container[str | None]) -> N
         title=document["title"],
         body=document["body"],
         tags=tuple(document["tags"]),
+        attachments=to_attachments(document["attachments"]),
         folder_id=entry.parent_id if entry.parent_id in folders else None,
         created=to_datetime(document["created"]),
         modified=to_datetime(document["modified"]),

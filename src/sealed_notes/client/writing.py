@@ -9,10 +9,10 @@ from sealed_notes.client.crypto.documents import Document, to_padded_json
 from sealed_notes.client.crypto.items import Slot, seal_item
 from sealed_notes.client.crypto.writers import stamp
 from sealed_notes.client.keys import Keys
-from sealed_notes.errors import IntegrityError, Refused, StaleWrite, UnsupportedVersion
+from sealed_notes.errors import IntegrityError, InvalidInput, Refused, StaleWrite, UnsupportedVersion
 from sealed_notes.protocol.clock import Clock
 from sealed_notes.protocol.items import Kind, Write, WriteBatch
-from sealed_notes.protocol.limits import BATCH_ITEMS, MIB
+from sealed_notes.protocol.limits import BATCH_ITEMS, MIB, NOTE_ATTACHMENTS
 
 _BATCH_BYTES = 4 * MIB
 _WRITE_OVERHEAD = 512  # More than a write takes besides its padded document.
@@ -42,6 +42,8 @@ class Writer:
 
     def check_size(self, document: Document) -> int:
         """Returns a bound on the bytes that saving takes, or refuses before anything is uploaded."""
+        if len(document["attachments"]) > NOTE_ATTACHMENTS:
+            raise InvalidInput(f"A note can have at most {NOTE_ATTACHMENTS:,} attachments.")
         limit = self._api.limits.note_bytes
         size = len(to_padded_json(self._stamped(document)))
         if size > limit:

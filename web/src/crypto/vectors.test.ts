@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { masterKeyOf, vectors } from "../testing/vectors";
 import { importBoxKey, open, place } from "./box";
 import { fromBase64, pack, randomBytes, toBase64, wipeAfter } from "./bytes";
+import { openChunk } from "./chunks";
 import { openItem, openTombstone } from "./items";
 import { openKeySet } from "./key-set";
 import { openRecord } from "./local-record";
@@ -45,6 +46,8 @@ const run: Record<string, (given: typeof vectors) => unknown> = {
     if (given.kind === "tombstone") return openTombstone(await masterKeyOf(given), given, content);
     return openItem({ ...vault, accountId: given.account_id }, given, fromBase64(given.wrapped_key), content);
   },
+  attachment: async (given) =>
+    toBase64(await openChunk(given.account_id, given, given.number, fromBase64(given.chunk))),
   padding: ({ length }) => paddedLength(length),
   stored_key: async ({ account_id, login_secret, envelope }) =>
     bytesOf(await MasterKey.open(account_id, await loginEnvelopeKey(login_secret), envelope)),

@@ -1,0 +1,107 @@
+"""The part of `Client` that starts and ends a login."""
+
+from typing import Self
+
+from sealed_notes.client import accounts, device, rotation
+from sealed_notes.client.accounts import SaveCode
+from sealed_notes.client.home import StrPath, default_home
+from sealed_notes.client.logins import LoginStore
+from sealed_notes.client.models import Progress
+from sealed_notes.client.second_step import AskCode
+from sealed_notes.client.vault import Vault
+
+
+class ClientSession:
+    def __init__(self, _vault: Vault, _store: LoginStore) -> None:
+        self._vault = _vault
+        self._store = _store
+
+    @classmethod
+    def register(
+        cls,
+        server: str,
+        username: str,
+        password: str,
+        *,
+        save_recovery_code: SaveCode,
+        invite: str | None = None,
+        home: StrPath | None = None,
+        ca_file: StrPath | None = None,
+    ) -> Self:
+        """Creates an account. `save_recovery_code` gets the code first, and can raise to call it off."""
+        details = (username, password, invite, save_recovery_code)
+        return cls(*device.start(server, ca_file, home, lambda to: accounts.register(to, *details)))
+
+    @classmethod
+    def login(
+        cls,
+        server: str,
+        username: str,
+        password: str,
+        *,
+        ask_code: AskCode | None = None,
+        home: StrPath | None = None,
+        ca_file: StrPath | None = None,
+    ) -> Self:
+        """Signs in. With `home`, the login is remembered there; without, nothing is written to disk.
+
+        Where the account has a second factor, `ask_code` is given a prompt and returns a code.
+        """
+        details = (username, password, ask_code)
+        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, *details))
+        rotation.rotate_if_due(vault, password)
+        return cls(vault, store)
+
+    @classmethod
+    def recover(
+        cls,
+        server: str,
+        username: str,
+        recovery_code: str,
+        new_password: str,
+        *,
+        save_recovery_code: SaveCode,
+        home: StrPath | None = None,
+        ca_file: StrPath | None = None,
+    ) -> Self:
+        """Sets a new password and a new recovery code, and ends all other logins. Every note stays."""
+        details = (username, recovery_code, new_password, save_recovery_code)
+        return cls(*device.start(server, ca_file, home, lambda to: accounts.recover(to, *details)))
+
+    @classmethod
+    def resume(cls, home: StrPath | None = None) -> Self:
+        """Opens the login remembered in `home`: by default, that of the `notes` command."""
+        return cls(*device.resume(default_home() if home is None else home))
+
+    def logout(self, *, force: bool = False) -> bool:
+        """Ends the login and clears this device. Returns False if the server could not be told."""
+        if not force:
+            device.check_nothing_unsent(self._vault.cache)
+        self.close()
+        saved = self._store.read()
+        if saved is None or saved.account != self._vault.api.login.account:
+            return True  # Another command has ended this login already.
+        return device.end(self._store, force=True)
+
+    def rotate_keys(self, password: str, *, progress: Progress | None = None) -> int:
+        """Wraps every note's key under new RSA and ML-KEM keys. Returns the new key version."""
+        return rotation.rotate(self._vault, password, progress)
+
+    def close(self) -> None:
+        """Frees the connections. The login lasts."""
+        self._vault.api.close()
+        self._vault.cache.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def username(self) -> str:
+        return self._vault.api.login.username
+
+    @property
+    def server(self) -> str:
+        return self._vault.api.login.server
