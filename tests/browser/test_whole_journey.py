@@ -15,6 +15,8 @@ from tests.support.tab import PASSWORD
 NEW_PASSWORD = "walnut harbour quiet zeppelin"
 TITLE, BODY, EDIT = "Canary résumé 5d1e", "明日は東京へ行きます canary-body-77ab", "canary-edit-c94f"
 DRAFT, SEARCHED, CLI_BODY = "canary-draft-0e3a", "canary-search-41bd", "canary-terminal-62fe"
+FILE_NAME, FILE_CONTENT, TAG = "canary-name-9a27.txt", "canary-content-b3c8", "canary-tag-e605"
+CLI_FILE_NAME, CLI_FILE_CONTENT = "canary-name-18f4.txt", "canary-content-7d52"
 
 
 @pytest.fixture
@@ -50,6 +52,9 @@ def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, 
     first.page.get_by_role("link", name="Open your notes").click()
 
     first.write_note(TITLE, BODY)
+    file = {"name": FILE_NAME, "mimeType": "text/plain", "buffer": FILE_CONTENT.encode()}
+    first.field("Files to attach").set_input_files(file)
+    expect(first.button("1 attachment")).to_be_visible()
     for words in ("RESUME", "東京"):
         first.search(SEARCHED)
         expect(first.page.get_by_role("option")).to_have_count(0)
@@ -90,8 +95,11 @@ def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, 
     notes("login", "ada", "--server", site.url, "--password-stdin", stdin=NEW_PASSWORD)
     assert len(json.loads(notes("ls", "--json"))) == len(sources) + 1
     (found,) = json.loads(notes("search", "東京", "--json"))
-    assert (found["title"], notes("cat", found["id"])) == (TITLE, BODY)
-    notes("add", "--title", "From the terminal", stdin=CLI_BODY)
+    assert found["title"] == TITLE and notes("cat", found["id"]).startswith(f"{BODY}\n[{FILE_NAME}](")
+    assert notes("attachments", found["id"], "--save", FILE_NAME, "--to", "-") == FILE_CONTENT
+    added = notes("add", "--title", "From the terminal", "--tag", TAG, stdin=CLI_BODY).strip()
+    (tmp_path / CLI_FILE_NAME).write_text(CLI_FILE_CONTENT)
+    notes("attach", added, str(tmp_path / CLI_FILE_NAME))
     second.wake()
     second.search(CLI_BODY)
     second.open_note("From the terminal")
@@ -116,4 +124,5 @@ def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, 
     assert "/api/sync" in caplog.text
     secrets = [PASSWORD, NEW_PASSWORD, code, new_code, TITLE, BODY, EDIT, DRAFT, SEARCHED, CLI_BODY]
     secrets += ["Things to configure", "2-Zettelkasten", "wikilinks-embeds", "سیستم عامل اندروید"]
+    secrets += [FILE_NAME, FILE_CONTENT, CLI_FILE_NAME, CLI_FILE_CONTENT, TAG]
     assert leaks(secrets, places) == []

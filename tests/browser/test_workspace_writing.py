@@ -21,10 +21,10 @@ RAW_HTML = """
 ![a cat]({other}/cat.png) and [elsewhere]({other}/page)
 """
 
-DROP_FILE = """(editor) => {
+DROP_FILE = """(list) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File(["dropped text"], "Dropped.md"));
-    editor.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    list.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 
 
@@ -68,7 +68,7 @@ def test_markdown_is_styled_as_it_is_typed_and_saved_as_it_was_typed(ada, tab):
         keys.press(key)
     assert saved_body(ada, tab) == "y"
 
-    editor.evaluate(DROP_FILE)
+    tab.page.get_by_role("listbox").evaluate(DROP_FILE)
     expect(tab.heading("Import finished")).to_be_visible()
     assert {note.title: note.body for note in ada.notes()} == {"Plan": "y", "Dropped": "dropped text"}
 

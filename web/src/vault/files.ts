@@ -37,7 +37,8 @@ function isPassing(error: unknown): boolean {
 
 export class Files {
   /** Chunks that wait on this device, and the server's reason if it has refused one. */
-  readonly waiting = signal<{ chunks: number; refusal?: string }>({ chunks: 0 });
+  readonly waiting = signal<{ chunks: number; refusal?: string; refused?: string[] }>({ chunks: 0 });
+  private readonly adding = signal(0);
   #sending: Promise<void> | null = null;
 
   constructor(
@@ -47,11 +48,24 @@ export class Files {
     private readonly limits: () => Promise<{ attachment_bytes: number }>,
   ) {}
 
+  /** Whether the server has every file. Reading it subscribes to changes. */
+  get state(): "saved" | "saving" | "failed" {
+    const { chunks, refusal } = this.waiting.value;
+    if (refusal) return "failed";
+    return chunks || this.adding.value ? "saving" : "saved";
+  }
+
+  /** The files that signing out would lose, those of other tabs included. */
+  async countUnsent(): Promise<number> {
+    return new Set((await this.waitingKeys()).map(([file]) => file)).size + this.adding.peek();
+  }
+
   /** Resolves once every chunk is on the server or on this device. Put the result in a note's `attachments`. */
   async add(
     { name, type, size: stated, bytes }: NewFile,
     { onProgress, signal }: Transfer = {},
   ): Promise<Attachment> {
+    signal?.throwIfAborted();
     const limit = (await this.limits().catch(() => null))?.attachment_bytes ?? Infinity;
     if (paddedLength(stated ?? 0) > limit) {
       throw new Error(`The attachment is too large: NOTES_MAX_ATTACHMENT_BYTES is ${limit}.`);
@@ -61,6 +75,7 @@ export class Files {
     const onSize = (length: number) => {
       size = length;
     };
+    this.adding.value = this.adding.peek() + 1;
     try {
       for await (const chunk of sealChunks(this.accountId, fileKey, bytes, onSize)) {
         signal?.throwIfAborted();
@@ -71,9 +86,12 @@ export class Files {
         sent += chunk.length;
         onProgress?.(Math.min(sent, stated ?? sent));
       }
+      signal?.throwIfAborted();
     } catch (error) {
       await this.discard(fileKey.file);
       throw error;
+    } finally {
+      this.adding.value = this.adding.peek() - 1;
     }
     return { id: randomId(), ...fileKey, name, type, size };
   }
@@ -91,6 +109,7 @@ export class Files {
       if (!held && count <= CACHED_CHUNKS) await this.cache(key, sealed);
       done += part.length;
       onProgress?.(done);
+      signal?.throwIfAborted();
       yield part;
     }
   }
@@ -99,6 +118,10 @@ export class Files {
   async discard(file: string): Promise<void> {
     const forget = async (name: "uploads" | "chunks") => (await this.store.db()).delete(name, chunksOf(file));
     await Promise.allSettled([abandonFile(this.http, file), forget("uploads"), forget("chunks")]);
+    const { refusal, refused } = this.waiting.peek();
+    const others = refused?.filter((other) => other !== file);
+    const chunks = (await this.waitingKeys()).length;
+    this.waiting.value = others?.length ? { chunks, refusal, refused: others } : { chunks };
   }
 
   /** Never rejects. It runs beside the sync, so that a large file holds up no text. */
@@ -148,7 +171,15 @@ export class Files {
       }
     }
     if (keys.length || this.waiting.peek().chunks)
-      this.waiting.value = { chunks: await db.count("uploads"), refusal };
+      this.waiting.value = {
+        chunks: await db.count("uploads"),
+        ...(refusal && { refusal, refused: [...refused] }),
+      };
+  }
+
+  private async waitingKeys(): Promise<ChunkKey[]> {
+    const db = await this.store.db().catch(() => null);
+    return (await db?.getAllKeys("uploads")) ?? [];
   }
 
   private async trySend(key: ChunkKey, chunk: Bytes): Promise<boolean> {
@@ -167,7 +198,7 @@ export class Files {
     } catch {
       throw new Error("The server cannot be reached, and this browser has no room to keep the file.");
     }
-    this.waiting.value = { chunks: this.waiting.peek().chunks + 1 };
+    this.waiting.value = { ...this.waiting.peek(), chunks: this.waiting.peek().chunks + 1 };
   }
 
   private async held(key: ChunkKey): Promise<Bytes | undefined> {

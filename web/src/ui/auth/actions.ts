@@ -73,7 +73,7 @@ export async function signOut(): Promise<void> {
   const { vault } = current;
   await vault.sync.now();
   await vault.outbox.flush();
-  const unsent = (await vault.store.outbox()).size;
+  const unsent = (await vault.store.outbox()).size + (await vault.files.countUnsent());
   if (unsent) unsentAtSignOut.value = unsent;
   else await signOutAndDiscard(current);
 }

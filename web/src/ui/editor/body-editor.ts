@@ -5,6 +5,7 @@ import { syntaxHighlighting } from "@codemirror/language";
 import { Compartment } from "@codemirror/state";
 import { EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
 import { GFM } from "@lezer/markdown";
+import { attachmentsInEditor } from "../attachments/in-editor";
 import { codeHighlighter, findLanguage } from "../markdown/code";
 import { toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
 import { changeTo, incoming } from "./incoming";
@@ -32,6 +33,7 @@ const writing = [
   }),
   syntaxHighlighting(codeHighlighter),
   liveStyle,
+  attachmentsInEditor,
   searchMatches,
   placeholder("Start writing…"),
   spelling.of([]),

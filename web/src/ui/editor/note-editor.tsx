@@ -3,6 +3,7 @@ import { useImperativeHandle, useLayoutEffect, useRef } from "preact/hooks";
 import { firstMatch } from "../../vault/fold";
 import type { Item } from "../../vault/item";
 import type { Vault } from "../../vault/vault";
+import { Attachments } from "../attachments/attachments";
 import { ReadingView } from "../markdown/reading-view";
 import { BodyEditor } from "./body-editor";
 import { showTitle } from "./title";
@@ -101,6 +102,7 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle }: Not
           onKeyDown={onTitleKey}
         />
       </div>
+      <Attachments vault={vault} note={note} editable={mode !== "locked"} />
       {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
       <div ref={host} class="body-editor" hidden={mode !== "write"} />
       {mode !== "write" && (

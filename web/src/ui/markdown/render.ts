@@ -1,6 +1,15 @@
+import { embed } from "../attachments/embed";
+import { idIn } from "../attachments/links";
 import { toUnsafeHtml } from "./parse";
 import { sanitize } from "./sanitize";
 import { isOutsideAddress } from "./syntax";
+
+function embedAttachment(element: Element): void {
+  const inline = element.localName === "img";
+  const id = idIn(element.getAttribute(inline ? "src" : "href") ?? "");
+  const label = (inline ? element.getAttribute("alt") : element.textContent) ?? "";
+  if (id) element.replaceWith(embed({ id, label, inline }));
+}
 
 /** Loading an image would tell its host that the note was opened. */
 function replaceByLink(image: HTMLImageElement): void {
@@ -33,6 +42,7 @@ function addCheckbox(item: HTMLElement): void {
 /** A note's body as nodes that are safe to put in the page. */
 export function renderMarkdown(body: string): DocumentFragment {
   const fragment = sanitize(toUnsafeHtml(body));
+  fragment.querySelectorAll("img, a").forEach(embedAttachment);
   fragment.querySelectorAll("img").forEach(replaceByLink);
   fragment.querySelectorAll("a").forEach(confineLink);
   fragment.querySelectorAll<HTMLElement>("li[data-task]").forEach(addCheckbox);

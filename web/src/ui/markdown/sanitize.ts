@@ -1,4 +1,5 @@
 import createPurifier from "dompurify";
+import { idIn } from "../attachments/links";
 
 // Text and its structure only: nothing that runs, takes input, loads or is positioned.
 const TAGS = `a abbr b blockquote br caption code dd del details div dl dt em figcaption figure h1 h2 h3 h4 h5 h6
@@ -10,6 +11,8 @@ const purifier = createPurifier(window);
 
 // With the app's own classes, a note could dress up as a banner or a button.
 purifier.addHook("uponSanitizeAttribute", (element, attribute) => {
+  if (["src", "href"].includes(attribute.attrName) && idIn(attribute.attrValue))
+    attribute.forceKeepAttr = true;
   if (attribute.attrName !== "class") return;
   attribute.keepAttr = element.localName === "code" && LANGUAGE_CLASS.test(attribute.attrValue);
 });

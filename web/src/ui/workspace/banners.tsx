@@ -1,4 +1,5 @@
 import type { Problem } from "../../vault/replica";
+import { RefusalBanner } from "../attachments/refusal-banner";
 import { Button } from "../kit/button";
 import { Notice } from "../kit/notice";
 import { toast } from "../kit/toast";
@@ -101,6 +102,7 @@ export function Banners() {
         </Notice>
       )}
       <SyncBanner />
+      <RefusalBanner vault={useModel().vault} />
       <ProblemBanners />
       {unreadable.value > 0 && (
         <Notice

@@ -1,39 +1,57 @@
-import { Import } from "lucide-preact";
+import { Import, Paperclip } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
+import { attachHere, canAttach } from "../attachments/open-note";
 import { EmptyState } from "../kit/empty-state";
 import { startImport } from "../transfer/import";
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files");
 
-/** Covers the window while files are dragged over it, and imports what is dropped. */
+/** By position, since the cover is what the pointer is over. */
+function isOverNote({ clientX: x, clientY: y }: DragEvent): boolean {
+  return canAttach() && document.elementsFromPoint(x, y).some((element) => element.matches(".note-pane"));
+}
+
+const hasFolder = ({ items }: DataTransfer) =>
+  [...items].some((item) => item.webkitGetAsEntry()?.isDirectory);
+
+/** Covers the window while files are dragged over it. The open note attaches them; all else imports them. */
 export function DropZone() {
-  const [over, setOver] = useState(false);
+  const [over, setOver] = useState<"note" | "window" | null>(null);
   useEffect(() => {
     const listening = new AbortController();
     // In the capture phase, or the editor would paste a dropped file into the open note.
-    const on = (type: "dragenter" | "dragover" | "drop", handle: (files: DataTransfer) => void) => {
+    const on = (
+      type: "dragenter" | "dragover" | "drop",
+      handle: (files: DataTransfer, onNote: boolean) => void,
+    ) => {
       const listener = (event: DragEvent) => {
         if (!event.dataTransfer || !hasFiles(event)) return;
         event.preventDefault();
         event.stopPropagation();
-        handle(event.dataTransfer);
+        handle(event.dataTransfer, isOverNote(event));
       };
       addEventListener(type, listener, { capture: true, signal: listening.signal });
     };
-    on("dragenter", () => setOver(true));
-    on("dragover", () => setOver(true));
-    on("drop", (files) => {
-      setOver(false);
-      void startImport(files);
+    for (const type of ["dragenter", "dragover"] as const)
+      on(type, (_, onNote) => setOver(onNote ? "note" : "window"));
+    on("drop", (dropped, onNote) => {
+      setOver(null);
+      if (onNote && !hasFolder(dropped)) attachHere(dropped.files);
+      else void startImport(dropped);
     });
     return () => listening.abort();
   }, []);
   if (!over) return null;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: the import page does the same by keyboard.
-    <div class="drop-zone" onDragLeave={() => setOver(false)} onPointerMove={() => setOver(false)}>
-      <EmptyState icon={Import} title="Drop to import">
-        Files and folders are encrypted on this device before they are saved.
+    <div class="drop-zone" onDragLeave={() => setOver(null)} onPointerMove={() => setOver(null)}>
+      <EmptyState
+        icon={over === "note" ? Paperclip : Import}
+        title={over === "note" ? "Drop to attach to this note" : "Drop to import"}
+      >
+        {over === "note"
+          ? "To import files as notes, drop them on the list."
+          : "Files and folders are encrypted on this device before they are saved."}
       </EmptyState>
     </div>
   );

@@ -13,8 +13,9 @@ const STATES = {
 
 /** It changes with every pause in typing, so it is not read aloud. The banners announce trouble. */
 export function SaveState() {
-  const { sync } = useModel().vault;
-  const { state } = sync.status.value;
+  const { sync, files } = useModel().vault;
+  const notes = sync.status.value.state;
+  const state = notes === "saved" ? files.state : notes;
   const { label, icon: Icon, tone } = STATES[state];
   if (state === "saved" && !sync.loaded.value) return null;
   return (

@@ -1,0 +1,112 @@
+/** An attachment in the midst of a note's text. */
+import { CircleAlert, Paperclip } from "lucide-preact";
+import { render } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Attachment } from "../../crypto/document";
+import { size } from "../admin/sizes";
+import { isInert } from "../download";
+import { Spinner } from "../kit/spinner";
+import { open } from "./open-note";
+import { reasonOf, type Shelf } from "./shelf";
+
+/** A larger file is not fetched just because its note was opened. */
+const INLINE_BYTES = 32 * 2 ** 20;
+
+interface FileProps {
+  shelf: Shelf;
+  attachment: Attachment;
+  label: string;
+}
+
+function Chip({ shelf, attachment, label }: FileProps) {
+  return (
+    <button type="button" class="file-chip" title="Download" onClick={() => void shelf.download(attachment)}>
+      <Paperclip />
+      <bdi>{label}</bdi>
+      <span class="muted">{size(attachment.size)}</span>
+    </button>
+  );
+}
+
+function Pending({ label }: { label: string }) {
+  return (
+    <span class="file-chip">
+      <Spinner />
+      <bdi>{label}</bdi>
+    </span>
+  );
+}
+
+function Trouble({ label, reason, retry }: { label: string; reason: string; retry?: () => void }) {
+  return (
+    <span class="file-chip trouble">
+      <CircleAlert />
+      <span>
+        <bdi>{label}</bdi>: {reason}{" "}
+        {retry && (
+          <button type="button" onClick={retry}>
+            Try again
+          </button>
+        )}
+      </span>
+    </span>
+  );
+}
+
+function Preview(props: FileProps) {
+  const { shelf, attachment, label } = props;
+  const [state, setState] = useState<{ address?: string; reason?: string; undecodable?: true }>({});
+  function load() {
+    setState({});
+    shelf.preview(attachment).then(
+      (address) => setState({ address }),
+      (error) => setState({ reason: reasonOf(error) }),
+    );
+  }
+  useEffect(load, []);
+  if (state.undecodable) return <Chip {...props} />;
+  if (state.reason) return <Trouble label={label} reason={state.reason} retry={load} />;
+  if (!state.address) return <Pending label={label} />;
+  const source = { src: state.address, onError: () => setState({ undecodable: true }) };
+  if (attachment.type.startsWith("image/")) return <img {...source} alt={label} />;
+  const Player = attachment.type.startsWith("audio/") ? "audio" : "video";
+  return <Player {...source} controls aria-label={label} />;
+}
+
+export interface Reference {
+  id: string;
+  label: string;
+  /** Written as an image, and not as a plain link. */
+  inline: boolean;
+}
+
+function Embed({ shelf, noteId, id, label, inline }: Reference & { shelf: Shelf; noteId: string }) {
+  const coming = shelf.jobs.value.some((job) => job.id === id);
+  const attachment = shelf.find(id, noteId);
+  const name = label || attachment?.name || "Attachment";
+  if (!attachment)
+    return coming ? <Pending label={name} /> : <Trouble label={name} reason="This attachment is missing." />;
+  const View = inline && isInert(attachment.type) && attachment.size <= INLINE_BYTES ? Preview : Chip;
+  return <View key={attachment.file} shelf={shelf} attachment={attachment} label={name} />;
+}
+
+/** A custom element, because neither the editor nor the reading view is drawn by Preact. */
+class EmbedElement extends HTMLElement {
+  reference?: Reference;
+
+  connectedCallback(): void {
+    // Not in the midst of the render that is putting the element there.
+    queueMicrotask(() => {
+      const { note } = open;
+      if (this.isConnected && note && this.reference)
+        render(<Embed shelf={note.shelf} noteId={note.id} {...this.reference} />, this);
+    });
+  }
+
+  disconnectedCallback(): void {
+    queueMicrotask(() => this.isConnected || render(null, this));
+  }
+}
+customElements.define("note-attachment", EmbedElement);
+
+export const embed = (reference: Reference): HTMLElement => Object.assign(new EmbedElement(), { reference });

@@ -1,0 +1,17 @@
+/** How a note's body names an attachment (protocol 3.4). */
+import { isInert } from "../download";
+
+export const idIn = (address: string): string | undefined => /^attachment:([0-9a-f]{32})$/.exec(address)?.[1];
+
+export const idsIn = (text: string): string[] => text.match(/(?<=attachment:)[0-9a-f]{32}/g) ?? [];
+
+export function linkTo({ id, name, type }: { id: string; name: string; type: string }): string {
+  const label = name.replace(/[\s\p{Cc}]+/gu, " ").replace(/[\\[\]<>`*&]/g, "\\$&");
+  return `${isInert(type) ? "!" : ""}[${label}](attachment:${id})`;
+}
+
+/** A link that has a line to itself takes the line with it. */
+export function withoutLinks(body: string, id: string): string {
+  const link = String.raw`!?\[(?:\\.|[^\\\[\]\n])*\]\(attachment:${id}\)`;
+  return body.replace(new RegExp(`^${link}(?:\r?\n|$)|${link}`, "gm"), "");
+}

@@ -1,0 +1,28 @@
+import type { Vault } from "../../vault/vault";
+import { Button } from "../kit/button";
+import { Notice } from "../kit/notice";
+
+/** The server would not take a file that was attached while it was out of reach. */
+export function RefusalBanner({ vault }: { vault: Vault }) {
+  const { files } = vault;
+  const { refusal, refused = [] } = files.waiting.value;
+  if (!refusal) return null;
+  const listed = [...vault.notes.values()].flatMap(({ doc }) => doc.attachments);
+  const needed = listed.find(({ file }) => refused.includes(file));
+  const discard = () => Promise.all(refused.map((file) => files.discard(file)));
+  return (
+    <Notice
+      tone="error"
+      title={`${needed ? `“${needed.name}”` : "A removed attachment"} is only on this device`}
+      actions={
+        needed ? (
+          <Button onClick={() => void files.sendWaiting()}>Try again</Button>
+        ) : (
+          <Button onClick={() => void discard()}>Discard it</Button>
+        )
+      }
+    >
+      {refusal}
+    </Notice>
+  );
+}

@@ -1,0 +1,202 @@
+/** What the page does with an open vault's attachments. */
+import { signal } from "@preact/signals";
+import { type Bytes, randomId } from "../../crypto/bytes";
+import { CHUNK_BYTES } from "../../crypto/chunks";
+import type { Attachment } from "../../crypto/document";
+import type { Transfer } from "../../vault/files";
+import { mergeText } from "../../vault/merge-text";
+import { Serial } from "../../vault/serial";
+import type { Vault } from "../../vault/vault";
+import { opened } from "../auth/state";
+import { collect, objectUrl, revoke, revokeAll, saveStream } from "../download";
+import { toast } from "../kit/toast";
+import { messageOf } from "../use-action";
+import { idsIn, linkTo, withoutLinks } from "./links";
+
+/** Protocol 4.9. The server would refuse every save of a note with more. */
+const MOST_PER_NOTE = 1000;
+
+export interface Job {
+  readonly id: string;
+  readonly verb: "Attaching" | "Downloading";
+  readonly name: string;
+  readonly size: number;
+  readonly done: { value: number };
+  cancel(): void;
+}
+
+async function* partsOf(file: Blob): AsyncGenerator<Bytes> {
+  for (let start = 0; start < file.size; start += CHUNK_BYTES)
+    yield new Uint8Array(await file.slice(start, start + CHUNK_BYTES).arrayBuffer());
+}
+
+export function reasonOf(error: unknown): string {
+  const { name } = error as Error;
+  if (name === "DecryptionFailed") return "The server's copy is damaged or altered.";
+  return messageOf(error);
+}
+
+export class Shelf {
+  readonly jobs = signal<readonly Job[]>([]);
+  private readonly uploads = new Serial();
+  private readonly previews = new Map<string, Promise<string>>();
+  private previewing = new AbortController();
+  /** So that a link which was cut before its attachment was removed can still be pasted. */
+  private readonly removed = new Map<string, Attachment>();
+
+  constructor(readonly vault: Vault) {}
+
+  /** Subscribes to the vault. */
+  find(id: string, noteId?: string): Attachment | undefined {
+    const { notes } = this.vault;
+    const within = (note: string) => notes.get(note)?.doc.attachments.find((entry) => entry.id === id);
+    let found = noteId ? within(noteId) : undefined;
+    for (const note of notes.keys()) {
+      if (found) break;
+      found = within(note);
+    }
+    return found ?? this.removed.get(id);
+  }
+
+  /** `place` puts the links into the text at once, so that they move with it while the files upload. */
+  attach(noteId: string, files: readonly File[], place: (links: string) => void): void {
+    const held = (this.vault.get(noteId)?.doc.attachments.length ?? 0) + this.jobs.peek().length;
+    if (held + files.length > MOST_PER_NOTE) {
+      toast(`A note can have at most ${MOST_PER_NOTE.toLocaleString()} attachments.`, { tone: "error" });
+      return;
+    }
+    const coming = files.map((file) => ({ id: randomId(), name: file.name, type: file.type, file }));
+    for (const { id, file } of coming) void this.upload(noteId, id, file);
+    if (coming.length) place(coming.map(linkTo).join("\n"));
+  }
+
+  /** Gives a note the attachments that `text` links to. */
+  adopt(noteId: string, text: string): void {
+    for (const id of idsIn(text)) {
+      const attachment = this.find(id, noteId);
+      if (attachment) this.list(noteId, attachment);
+    }
+  }
+
+  remove(noteId: string, attachment: Attachment): void {
+    const before = this.vault.get(noteId)?.doc;
+    if (!before) return;
+    const body = withoutLinks(before.body, attachment.id);
+    this.removed.set(attachment.id, attachment);
+    this.vault.edit(noteId, {
+      body,
+      attachments: before.attachments.filter(({ id }) => id !== attachment.id),
+    });
+    const undo = () => {
+      const now = this.vault.get(noteId)?.doc.body;
+      if (now === undefined) return;
+      this.list(noteId, attachment);
+      // Where later typing is in the way, the link goes to the end.
+      const merged = mergeText(body, now, before.body);
+      const clean = withoutLinks(merged, attachment.id).trimEnd() === now.trimEnd();
+      this.vault.edit(noteId, { body: clean ? merged : `${now}\n${linkTo(attachment)}` });
+    };
+    toast(`Removed “${attachment.name}”`, { action: { label: "Undo", run: undo } });
+  }
+
+  async download(attachment: Attachment): Promise<void> {
+    const { name, size } = attachment;
+    await this.track({ id: randomId(), verb: "Downloading", name, size }, "downloaded", (transfer) =>
+      saveStream(name, this.vault.files.read(attachment, transfer), size),
+    );
+  }
+
+  /** An address for a picture or a player. It lasts until `dropPreviews`. */
+  preview(attachment: Attachment): Promise<string> {
+    const { signal } = this.previewing;
+    const load = async () => {
+      const data = await collect(this.vault.files.read(attachment, { signal }));
+      signal.throwIfAborted();
+      return objectUrl(data, attachment.type);
+    };
+    const address = this.previews.get(attachment.file) ?? load();
+    this.previews.set(attachment.file, address);
+    address.catch(() => signal.aborted || this.previews.delete(attachment.file));
+    return address;
+  }
+
+  dropPreviews(): void {
+    this.previewing.abort();
+    this.previewing = new AbortController();
+    for (const address of this.previews.values()) address.then(revoke, () => {});
+    this.previews.clear();
+  }
+
+  close(): void {
+    for (const job of this.jobs.peek()) job.cancel();
+    this.dropPreviews();
+    revokeAll();
+  }
+
+  private async upload(noteId: string, id: string, file: File): Promise<void> {
+    const { name, type, size } = file;
+    const linking = () => [...this.vault.notes.values()].filter(({ doc }) => doc.body.includes(id));
+    const unlink = () => {
+      for (const note of linking()) this.vault.edit(note.id, { body: withoutLinks(note.doc.body, id) });
+    };
+    const send = async (transfer: Transfer) => {
+      const source = { name, type, size, bytes: partsOf(file) };
+      const stored = await this.uploads.run(() => this.vault.files.add(source, transfer));
+      for (const note of [noteId, ...linking().map((each) => each.id)]) this.list(note, { ...stored, id });
+    };
+    await this.track({ id, verb: "Attaching", name, size }, "attached", send, unlink);
+  }
+
+  private list(noteId: string, attachment: Attachment): void {
+    const attachments = this.vault.get(noteId)?.doc.attachments;
+    if (!attachments || attachments.length >= MOST_PER_NOTE) return;
+    if (attachments.some(({ id }) => id === attachment.id)) return;
+    this.vault.edit(noteId, { attachments: [...attachments, attachment] });
+  }
+
+  /** Shows `work` as a job. A cancelled one ends on screen at once, while its last request runs out. */
+  private async track(
+    about: Omit<Job, "done" | "cancel">,
+    outcome: string,
+    work: (transfer: Transfer) => Promise<unknown>,
+    takeBack?: () => void,
+  ): Promise<void> {
+    const stop = new AbortController();
+    const end = () => {
+      this.jobs.value = this.jobs.peek().filter((other) => other !== job);
+    };
+    const cancel = () => {
+      stop.abort();
+      takeBack?.();
+      end();
+    };
+    const job: Job = { ...about, done: signal(0), cancel };
+    const onProgress = (bytes: number) => {
+      job.done.value = bytes;
+    };
+    this.jobs.value = [...this.jobs.peek(), job];
+    try {
+      await work({ signal: stop.signal, onProgress });
+      end();
+    } catch (error) {
+      if (stop.signal.aborted) return;
+      cancel();
+      toast(`“${about.name}” was not ${outcome}. ${reasonOf(error)}`, { tone: "error" });
+    }
+  }
+}
+
+let current: Shelf | null = null;
+
+export function shelfOf(vault: Vault): Shelf {
+  if (current?.vault !== vault) current = new Shelf(vault);
+  return current;
+}
+
+// This runs before the vault closes, so the links of unfinished uploads can still be taken out.
+opened.subscribe((now) => {
+  if (!current || current.vault === now?.vault) return;
+  current.close();
+  current = null;
+});
+addEventListener("beforeunload", (event) => current?.jobs.peek().length && event.preventDefault());
