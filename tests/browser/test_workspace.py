@@ -90,7 +90,7 @@ def test_views_sorting_and_the_trash(ada, tab):
     expect(tab.field("Title")).not_to_be_editable()
     tab.button("Restore").click()
     expect_list(tab, "Note 9")
-    choose(tab, "List actions", "Empty trash")
+    tab.button("Empty trash").click()
     tab.button("Delete forever").click()
     expect(tab.heading("The trash is empty")).to_be_visible()
     tab.await_saved()

@@ -117,7 +117,7 @@ def search(
     folder: OnlyFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the notes whose title and body hold every word."""
+    """Find notes by words, "a phrase", tag:, folder: and is:. Put -- before a -word to exclude it."""
     with signed_in() as client:
         _list(
             client, client.search(" ".join(words), trashed=everything, folder=folder_or_top(folder)), as_json

@@ -68,8 +68,8 @@ class Client(ClientSession):
         return [note for note in vault.notes() if note.folder_id in inside]
 
     def search(self, query: str, *, trashed: bool = False, folder: FolderRef | None = None) -> list[Note]:
-        """The notes that hold every word of `query`, whatever the case and the accents."""
-        return search((note for note in self.notes(folder=folder) if trashed or not note.trashed), query)
+        """The notes that match `query`: words, "a phrase", `tag:`, `folder:`, `is:`, and `-` to exclude."""
+        return search(self.notes(folder=folder), query, self._vault.folders(), trashed=trashed)
 
     def get(self, note: NoteRef, *, revision: int | None = None) -> Note:
         """With `revision`, the note as it was then. `versions` lists them."""

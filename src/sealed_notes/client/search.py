@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from sealed_notes.client.models import Note
+from sealed_notes.client.models import Folder, Note
 
 # Latin, Greek and Cyrillic accents, and Hebrew and Arabic vowel marks: what people leave out when they type.
 # The marks of Indic scripts and Japanese change the word, and stay.
@@ -20,6 +21,8 @@ _PLAIN_LETTERS = {
     "\u064a": "\u06cc",
     "\u0643": "\u06a9",
 }
+_STATES = ("pinned", "starred", "archived", "trashed")
+_CLAUSE = re.compile(r'(-(?=[^\s-]))?(?:(tag|folder|is):)?(?:"((?:[^"]|"")*)"?|(\S*))')
 
 
 def fold(text: str) -> str:
@@ -31,13 +34,53 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def search(notes: Iterable[Note], query: str) -> list[Note]:
-    """The notes that hold every word of the query; first those whose title holds them all."""
-    words = fold(query).split()
+class Clause(NamedTuple):
+    field: str
+    value: str
+    negated: bool
 
-    def matches(text: str) -> bool:
-        folded = fold(text)
-        return all(word in folded for word in words)
 
-    found = [note for note in notes if matches(f"{note.title}\n{note.body}")]
-    return sorted(found, key=lambda note: not matches(note.title))
+def _key(text: str) -> str:
+    return re.sub("[“”„]", '"', fold(text))
+
+
+def parse_query(query: str) -> list[Clause]:
+    """tests/vectors/search.json holds both clients to one meaning."""
+    clauses = []
+    for minus, field, quoted, bare in _CLAUSE.findall(_key(query)):
+        value = quoted.replace('""', '"') or bare
+        if not value.strip():
+            continue
+        if field == "is" and value not in _STATES:
+            clauses.append(Clause("text", f"is:{value}", bool(minus)))
+        else:
+            clauses.append(Clause(field or "text", value, bool(minus)))
+    return clauses
+
+
+def search(
+    notes: Iterable[Note], query: str, folders: Mapping[str, Folder], *, trashed: bool = False
+) -> list[Note]:
+    """The notes that meet every clause of the query; first those whose title holds all its words."""
+    clauses = parse_query(query)
+    trashed = trashed or Clause("is", "trashed", negated=False) in clauses
+    paths = {folder.id: fold(f"/{'/'.join(folder.path)}/") for folder in folders.values()}
+    words = [value for field, value, negated in clauses if field == "text" and not negated]
+
+    def meets(note: Note, text: str, clause: Clause) -> bool:
+        match clause.field:
+            case "tag":
+                return any(clause.value in (_key(tag), f"#{_key(tag)}") for tag in note.tags)
+            case "folder":
+                return f"/{clause.value.strip('/')}/" in paths.get(note.folder_id or "", "//")
+            case "is":
+                return bool(getattr(note, clause.value))
+            case _:
+                return clause.value in text
+
+    def matches(note: Note) -> bool:
+        text = fold("\n".join((note.title, note.body, *note.tags)))
+        return all(meets(note, text, clause) != clause.negated for clause in clauses)
+
+    found = [note for note in notes if (trashed or not note.trashed) and matches(note)]
+    return sorted(found, key=lambda note: not all(word in fold(note.title) for word in words))

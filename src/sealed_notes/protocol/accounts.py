@@ -48,6 +48,7 @@ class ServerConfig(Model):
     public_url: str | None = Field(description="Null while the server answers to loopback names only.")
     registration: Literal["first_account", "setup_link", "invite", "open", "closed"]
     limits: Limits
+    now: int = Field(default=0, description="The server's clock, in milliseconds since 1970.")
     breach_range_url: str | None = Field(
         default=None, description="Where clients look up a new password's hash prefix. Null if they do not."
     )

@@ -1,6 +1,34 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { matchRanges } from "./fold";
-import { search, searchTerms } from "./search";
+import { asksForTrash, parseQuery, tagQuery, termsOf } from "./query";
+import { search } from "./search";
+import { FolderTree } from "./tree";
+
+const shared = JSON.parse(
+  readFileSync(new URL("../../../tests/vectors/search.json", import.meta.url), "utf8"),
+);
+const folders = new Map();
+const sharedNotes = shared.notes.map(({ title, body, tags, folder, trashed, ...flags }) => {
+  let parentId = null;
+  for (const id of folder) {
+    folders.set(id, { id, parentId, doc: { title: id } });
+    parentId = id;
+  }
+  const doc = { title, body, tags, trashed: trashed ? 1 : null };
+  return { pinned: false, starred: false, archived: false, ...flags, parentId, doc };
+});
+const tree = new FolderTree(folders);
+
+test.each(Object.entries(shared.found))("%s finds %j", (text, titles) => {
+  const query = parseQuery(text);
+  const inView = sharedNotes.filter(({ doc }) => asksForTrash(query) || doc.trashed === null);
+  expect(search(inView, query, tree).map(({ doc }) => doc.title)).toEqual(titles);
+});
+
+test.each(["plain", "to do", 'say "hi"', "-x", "is:pinned"])("the tag %s can be asked for", (value) => {
+  expect(parseQuery(tagQuery(value))).toEqual([{ field: "tag", value, negated: false }]);
+});
 
 test.each([
   ["resume", "My Résumé, in short", ["Résumé"]],
@@ -13,12 +41,12 @@ test.each([
   ["b a", "a, b and ab", ["a", "b", "a", "ab"]],
   ["(.*)", "see (.*) here", ["(.*)"]],
 ])("%s is found and marked in %s", (query, body, marked) => {
-  const terms = searchTerms(query);
-  expect(search([{ doc: { title: "", body, tags: [] } }], terms)).toHaveLength(1);
+  const terms = termsOf(parseQuery(query));
+  expect(search([{ doc: { title: "", body, tags: [] } }], parseQuery(query), tree)).toHaveLength(1);
   expect(matchRanges(body, terms).map(([from, to]) => body.slice(from, to))).toEqual(marked);
 });
 
 test("every word must occur, in the title or the body", () => {
   const notes = ["apple", "pear"].map((body) => ({ doc: { title: "Fruit", body, tags: [] } }));
-  expect(search(notes, searchTerms("fruit pear"))).toEqual([notes[1]]);
+  expect(search(notes, parseQuery("fruit pear"), tree)).toEqual([notes[1]]);
 });

@@ -1,30 +1,53 @@
 /** A scan over folded text. It needs no index, and finds words in scripts that have no spaces. */
+
 import type { Doc } from "../crypto/document";
 import { fold } from "./fold";
-import type { Item } from "./item";
+import type { Flag, Item } from "./item";
+import type { Clause } from "./query";
+import { tagKey } from "./tags";
+import type { FolderTree } from "./tree";
 
 const folded = new WeakMap<Doc, string>();
 
 function searchText(doc: Doc): string {
   let text = folded.get(doc);
   if (text === undefined) {
-    text = fold(`${doc.title}\n${doc.body}`);
+    text = fold(`${doc.title}\n${doc.body}\n${doc.tags.join("\n")}`);
     folded.set(doc, text);
   }
   return text;
 }
 
-/** The folded words of a query. Pass them to `matchRanges` to highlight. */
-export function searchTerms(query: string): string[] {
-  return fold(query).split(/\s+/).filter(Boolean);
+function test({ field, value }: Clause, tree: FolderTree): (note: Item) => boolean {
+  switch (field) {
+    case "text":
+      return ({ doc }) => searchText(doc).includes(value);
+    case "tag":
+      return ({ doc }) => doc.tags.some((tag) => tagKey(tag) === value || `#${tagKey(tag)}` === value);
+    case "is":
+      return value === "trashed" ? ({ doc }) => doc.trashed !== null : (note) => note[value as Flag];
+    case "folder": {
+      const wanted = `/${value.replace(/^\/+|\/+$/g, "")}/`;
+      const known = new Map<string | null, boolean>();
+      return ({ parentId }) => {
+        if (!known.has(parentId)) {
+          const names = tree.path(parentId).map(({ doc }) => doc.title);
+          known.set(parentId, fold(`/${names.join("/")}/`).includes(wanted));
+        }
+        return known.get(parentId) === true;
+      };
+    }
+  }
 }
 
-/** The notes that hold every term, in the order given. */
-export function search(notes: readonly Item[], terms: readonly string[]): Item[] {
-  return notes.filter(({ doc }) => {
-    const text = searchText(doc);
-    return terms.every((term) => text.includes(term));
-  });
+/** The notes that meet every clause, in the order given. */
+export function search(notes: readonly Item[], query: readonly Clause[], tree: FolderTree): Item[] {
+  // Reading the text costs most, so it comes last.
+  const cheapFirst = query.toSorted((a, b) => Number(a.field === "text") - Number(b.field === "text"));
+  return cheapFirst.reduce((found, clause) => {
+    const meets = test(clause, tree);
+    return found.filter((note) => meets(note) !== clause.negated);
+  }, notes as Item[]);
 }
 
 /** Folds in short slices ahead of the first search. */

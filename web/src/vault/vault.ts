@@ -145,6 +145,15 @@ export class Vault {
     this.sync.soon();
   }
 
+  /** Housekeeping on notes, which leaves `modified` as it is. `patch` gives null for a note that needs none. */
+  amend(ids: Iterable<string>, patch: (note: Item) => Partial<Doc> | null): void {
+    for (const note of this.existing(ids)) {
+      const change = patch(note);
+      if (change) this.write(note.id, note.kind, { ...note.doc, ...change });
+    }
+    this.changed();
+  }
+
   setFlag(ids: Iterable<string>, flag: Flag, value: boolean): void {
     for (const { id, kind } of this.existing(ids)) {
       if (kind === "note")

@@ -28,6 +28,7 @@ def server_config(ctx: Context, visitor: Visitor) -> ServerConfig:
         public_url=ctx.settings.public_url,
         registration=(mode if has_users else "first_account" if visitor.local_only else "setup_link"),
         limits=ctx.settings.limits,
+        now=ctx.clock(),
         breach_range_url=ctx.settings.breach_range_url,
     )
 

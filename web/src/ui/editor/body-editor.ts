@@ -1,3 +1,5 @@
+import { noteLinkSyntax } from "../../vault/links";
+import { noteLinks } from "./note-links";
 import "./adopt-styles";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { commonmarkLanguage, markdown } from "@codemirror/lang-markdown";
@@ -27,13 +29,14 @@ const writing = [
   keymap.of([...writingKeymap, ...defaultKeymap, ...historyKeymap]),
   markdown({
     base: commonmarkLanguage,
-    extensions: GFM,
+    extensions: [GFM, noteLinkSyntax],
     codeLanguages: findLanguage,
     completeHTMLTags: false,
   }),
   syntaxHighlighting(codeHighlighter),
   liveStyle,
   attachmentsInEditor,
+  noteLinks,
   searchMatches,
   placeholder("Start writing…"),
   spelling.of([]),

@@ -1,4 +1,4 @@
-import type { Ref } from "preact";
+import type { ComponentChildren, Ref } from "preact";
 import { useImperativeHandle, useLayoutEffect, useRef } from "preact/hooks";
 import { firstMatch } from "../../vault/fold";
 import type { Item } from "../../vault/item";
@@ -22,10 +22,12 @@ interface NoteEditorProps {
   terms: readonly string[];
   spellcheck: boolean;
   handle: Ref<NoteEditorHandle>;
+  belowTitle?: ComponentChildren;
+  belowText?: ComponentChildren;
 }
 
 /** A note's title and text. Each change goes straight to the vault, and the vault's come straight back. */
-export function NoteEditor({ vault, note, mode, terms, spellcheck, handle }: NoteEditorProps) {
+export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...slots }: NoteEditorProps) {
   const title = useRef<HTMLTextAreaElement>(null);
   const host = useRef<HTMLDivElement>(null);
   const sheet = useRef<HTMLDivElement>(null);
@@ -103,6 +105,7 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle }: Not
         />
       </div>
       <Attachments vault={vault} note={note} editable={mode !== "locked"} />
+      {slots.belowTitle}
       {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
       <div ref={host} class="body-editor" hidden={mode !== "write"} />
       {mode !== "write" && (
@@ -111,6 +114,7 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle }: Not
           onToggleTask={mode === "read" ? (line) => body.current?.toggleTask(line) : undefined}
         />
       )}
+      {slots.belowText}
     </div>
   );
 }

@@ -1,4 +1,5 @@
 import markdownIt, { type StateCore, type Token } from "markdown-it";
+import { parseNoteLinks } from "./note-links";
 import { frontMatterLength } from "./syntax";
 
 const TASK_BOX = /^\[([ xX])\](?:\s+|$)/;
@@ -32,6 +33,7 @@ export function createParser() {
 
 // As in the editor, a line break is a line break, and a bare address is a link.
 const noteParser = createParser().set({ breaks: true, linkify: true });
+noteParser.use(parseNoteLinks);
 noteParser.linkify.set({ fuzzyLink: false });
 
 /** Front matter becomes a code block of as many lines, so that tasks keep their line numbers. */

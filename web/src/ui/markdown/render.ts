@@ -1,5 +1,6 @@
 import { embed } from "../attachments/embed";
 import { idIn } from "../attachments/links";
+import { activateNoteLink } from "./note-links";
 import { toUnsafeHtml } from "./parse";
 import { sanitize } from "./sanitize";
 import { isOutsideAddress } from "./syntax";
@@ -46,6 +47,7 @@ export function renderMarkdown(body: string): DocumentFragment {
   fragment.querySelectorAll("img").forEach(replaceByLink);
   fragment.querySelectorAll("a").forEach(confineLink);
   fragment.querySelectorAll<HTMLElement>("li[data-task]").forEach(addCheckbox);
+  fragment.querySelectorAll<HTMLElement>("[data-link]").forEach(activateNoteLink);
   // These scroll sideways, which the keyboard must be able to do.
   for (const wide of fragment.querySelectorAll<HTMLElement>("pre, table")) wide.tabIndex = 0;
   for (const block of fragment.children) {

@@ -4,7 +4,8 @@ import { idIn } from "../attachments/links";
 // Text and its structure only: nothing that runs, takes input, loads or is positioned.
 const TAGS = `a abbr b blockquote br caption code dd del details div dl dt em figcaption figure h1 h2 h3 h4 h5 h6
   hr i img ins kbd li mark ol p pre q s samp small span strong sub summary sup table tbody td tfoot th thead tr u ul`;
-const ATTRIBUTES = "align alt class colspan data-line data-task dir href open rowspan src start title";
+const ATTRIBUTES =
+  "align alt class colspan data-line data-link data-task dir href open rowspan src start title";
 const LANGUAGE_CLASS = /^language-\S+$/;
 
 const purifier = createPurifier(window);

@@ -65,19 +65,25 @@ function onNotes(name: keyof ReturnType<typeof noteActions>, trashed = false): C
 const tell = (group: Command["group"], label: string, ...keys: string[]): Command => ({ group, label, keys });
 
 export const COMMANDS: readonly Command[] = [
-  anywhere("New note", newNote, NEW_NOTE_KEYS),
+  anywhere("New note", (model) => newNote(model), NEW_NOTE_KEYS),
   anywhere("Go to a note…", ask({ kind: "switcher" }), "Mod-o"),
   anywhere("Search", search, "Mod-Shift-f", "/"),
   {
     ...anywhere("Switch between editor and reading view", toggleReading, "Mod-e"),
     when: (model) => model.noteId.value !== null,
   },
-  ...(["pin", "star", "move", "archive", "export", "trash"] as const).map((name) => onNotes(name)),
+  ...(["pin", "star", "move", "tag", "archive", "export", "trash"] as const).map((name) => onNotes(name)),
   onNotes("restore", true),
   anywhere("New folder…", ask({ kind: "new-folder", parentId: null })),
   ...(Object.keys(VIEW_WORDS) as View[]).map((view) =>
     anywhere(`Go to ${VIEW_WORDS[view].label}`, (model) => model.show(view)),
   ),
+  {
+    ...anywhere("Empty trash…", (model) =>
+      noteActions(model, model.catalogue.trashed).deleteForever.onSelect(),
+    ),
+    when: (model) => model.catalogue.trashed.length > 0,
+  },
   anywhere("Sync now", (model) => model.vault.sync.now(), "Mod-s"),
   {
     ...anywhere("Undo the last move, archiving or deletion", () => runToastAction("Undo"), "Mod-z"),
@@ -94,6 +100,8 @@ export const COMMANDS: readonly Command[] = [
   tell("Editor", "Italic", "Mod-i"),
   tell("Editor", "Tick or untick a task", "Mod-Enter"),
   tell("Editor", "Indent or outdent", "Tab", "Shift-Tab"),
+  tell("Editor", "Link to a note", "[["),
+  tell("Editor", "Follow the link at the caret", "Alt-Enter"),
   tell("Editor", "Go to the list", "Escape"),
 
   tell("Note list", "Move", "ArrowUp", "ArrowDown"),

@@ -8,7 +8,9 @@ import { Dialog, DialogActions } from "../kit/dialog";
 import { Field } from "../kit/field";
 import { useModel } from "./model";
 import { deleteForever, move } from "./note-actions";
-import { counted, folderName, subject } from "./words";
+import { Palette, ShortcutSheet } from "./palette";
+import { RenameTagDialog, TagNotesDialog } from "./tag-list";
+import { counted, folderPath, subject } from "./words";
 
 const MOST_TARGETS = 200;
 /** With no more folders than this, a field to find one would only bring up a phone's keyboard. */
@@ -73,7 +75,7 @@ function MoveDialog({ items, onClose }: Closable & { items: readonly Item[] }) {
   const moved = items[0]?.kind === "folder" ? items[0] : null;
   const folders = [...model.vault.folders.values()]
     .filter(({ id }) => !moved || !tree.isWithin(id, moved.id))
-    .map((folder) => ({ folder, path: tree.path(folder.id).map(folderName).join(" / ") }))
+    .map((folder) => ({ folder, path: folderPath(tree, folder.id) }))
     .sort((a, b) => byName(a.path, b.path));
   const targets = [{ folder: null, path: moved ? "Top level" : "No folder" }, ...folders].filter(({ path }) =>
     fold(path).includes(fold(filter.trim())),
@@ -143,6 +145,15 @@ export function Dialogs() {
       return <FolderNameDialog parentId={open.parentId} onClose={close} />;
     case "rename-folder":
       return <FolderNameDialog folder={open.folder} parentId={open.folder.parentId} onClose={close} />;
+    case "palette":
+    case "switcher":
+      return <Palette key={open.kind} notesOnly={open.kind === "switcher"} onClose={close} />;
+    case "shortcuts":
+      return <ShortcutSheet onClose={close} />;
+    case "tag":
+      return <TagNotesDialog items={open.items} onClose={close} />;
+    case "rename-tag":
+      return <RenameTagDialog tag={open.tag} onClose={close} />;
     case "move":
       return <MoveDialog items={open.items} onClose={close} />;
     case "delete-forever":

@@ -37,7 +37,7 @@ function NothingFound() {
       title="Nothing found"
       actions={narrowed && <Button onClick={widen}>Search all notes</Button>}
     >
-      No note {narrowed ? "here " : ""}has all of these words.
+      No note {narrowed ? "here " : ""}matches this search.
     </EmptyState>
   );
 }
@@ -46,7 +46,7 @@ function NothingFound() {
 export function EmptyList() {
   const model = useModel();
   if (!model.vault.sync.loaded.value) return <NotLoaded />;
-  if (model.terms.value.length) return <NothingFound />;
+  if (model.searching.value) return <NothingFound />;
   const write = (
     <Button variant="primary" onClick={() => newNote(model)}>
       Write a note

@@ -4,6 +4,7 @@ import type { FolderNode } from "../../vault/tree";
 import { IconButton } from "../kit/button";
 import { MenuPopup } from "../kit/menu";
 import type { Counts } from "./counts";
+import { dropTarget, startDrag } from "./dragging";
 import { deleteFolder, folderMenu } from "./folder-actions";
 import { useModel } from "./model";
 import { counted, folderName } from "./words";
@@ -93,6 +94,9 @@ export function FolderTree({ counts }: { counts: Counts["folders"] }) {
               aria-level={level}
               aria-selected={folder.id === current}
               aria-expanded={children.length ? expanded.has(folder.id) : undefined}
+              draggable
+              onDragStart={(event) => startDrag(event, [folder])}
+              {...dropTarget(model, folder)}
               onFocus={() => setFocused(folder.id)}
               onClick={(event) => onClick(event, node)}
               onKeyDown={(event) => onKeyDown(event, row, index)}

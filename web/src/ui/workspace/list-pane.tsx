@@ -1,10 +1,13 @@
-import { ArrowDownUp, ListChecks, PanelLeft, Trash2 } from "lucide-preact";
+import { ArrowDownUp, Command, ListChecks, PanelLeft } from "lucide-preact";
 import { useRef } from "preact/hooks";
-import { IconButton } from "../kit/button";
+import { TRASH_DAYS } from "../../vault/trash";
+import { Button, IconButton } from "../kit/button";
 import { Menu, type MenuEntry } from "../kit/menu";
 import { Spinner } from "../kit/spinner";
+import { PALETTE_KEYS } from "./commands";
 import { EmptyList } from "./empty-list";
 import { folderMenu } from "./folder-actions";
+import { keyLabel } from "./keys";
 import { SORTS, type Sort } from "./listing";
 import { chosenSort, type Model, useModel } from "./model";
 import { NewNoteButton } from "./new-note-button";
@@ -27,12 +30,9 @@ function sortMenu({ sort }: Model): MenuEntry[] {
 }
 
 function listMenu(model: Model): MenuEntry[] {
-  const [notes, folder] = [model.notes.value, model.folder.value];
-  const canEmpty = model.view.value === "trash" && notes.length > 0 && !model.terms.value.length;
-  const emptyTrash = () => noteActions(model, notes).deleteForever.onSelect();
+  const folder = model.folder.value;
   return [
     { label: "Select notes", icon: ListChecks, onSelect: () => model.selection.start() },
-    canEmpty && { label: "Empty trash", icon: Trash2, danger: true, onSelect: emptyTrash },
     ...(folder ? ["separator" as const, ...folderMenu(model, folder)] : []),
   ];
 }
@@ -47,12 +47,23 @@ function Summary() {
       {loading && <Spinner />}
       <span aria-live={loading ? "off" : "polite"}>
         {loading && "Decrypting… "}
-        {count > 0 && counted(count, model.terms.value.length ? "result" : "note")}
+        {count > 0 && counted(count, model.searching.value && !model.tag.value ? "result" : "note")}
       </span>
       <Menu label={`Sort: ${SORTS[model.sort.value].label}`} class="sort-button" items={sortMenu(model)}>
         {SORTS[model.sort.value].label}
         <ArrowDownUp />
       </Menu>
+    </div>
+  );
+}
+
+function TrashHint() {
+  const model = useModel();
+  if (model.view.value !== "trash" || model.searching.value || !model.notes.value.length) return null;
+  return (
+    <div class="trash-hint">
+      Notes are deleted forever after {TRASH_DAYS} days here.
+      <Button onClick={noteActions(model, model.notes.value).deleteForever.onSelect}>Empty trash</Button>
     </div>
   );
 }
@@ -75,12 +86,21 @@ export function ListPane() {
     <section ref={element} class="pane list-pane no-print" aria-label="Note list" tabIndex={-1}>
       <div class="pane-bar">
         <IconButton class="sidebar-button" icon={PanelLeft} label="Show folders" onClick={openSidebar} />
-        <h2 class="nav-label">{name}</h2>
+        <h2 class="nav-label">{model.tagName.value ? `#${model.tagName.value}` : name}</h2>
+        <IconButton
+          icon={Command}
+          label="Commands"
+          title={`Commands (${keyLabel(PALETTE_KEYS)})`}
+          onClick={() => {
+            model.dialog.value = { kind: "palette" };
+          }}
+        />
         <Menu label="List actions" items={listMenu(model)} />
         <NewNoteButton class="new-note" />
       </div>
       <SearchBox scope={folder ? name : name.toLowerCase()} />
       <Summary />
+      <TrashHint />
       {model.notes.value.length > 0 ? <NoteList /> : <EmptyList />}
       {model.selection.active && <SelectionBar />}
     </section>

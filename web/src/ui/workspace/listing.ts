@@ -1,3 +1,4 @@
+import { difference } from "../../vault/difference";
 import type { Item } from "../../vault/item";
 import { byName } from "../../vault/tree";
 
@@ -25,20 +26,6 @@ export function ordering(sort: Sort): Compare {
 
 /** With more changes than this, one sort is quicker than placing each. */
 const MOST_PLACED = 200;
-
-/** What differs between two copies of the vault's notes. Both are in its order, so one pass finds it. */
-function difference(before: readonly Item[], after: readonly Item[]): { gone: Item[]; added: Item[] } {
-  const [gone, added]: [Item[], Item[]] = [[], []];
-  let next = 0;
-  for (const old of before) {
-    const current = after[next];
-    if (current !== old) gone.push(old);
-    if (current !== old && current?.id !== old.id) continue;
-    if (current !== old) added.push(current);
-    next++;
-  }
-  return { gone, added: added.concat(after.slice(next)) };
-}
 
 /** Some of the notes, in order. Typing in one of 100,000 must not filter and sort them all again. */
 export class Listing {

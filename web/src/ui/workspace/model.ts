@@ -1,10 +1,15 @@
 /** The state of the workspace, and what follows from it and the vault. */
+
 import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { Catalogue } from "../../vault/catalogue";
 import { fold } from "../../vault/fold";
 import type { Item } from "../../vault/item";
-import { search, searchTerms } from "../../vault/search";
+import { asksForTrash, parseQuery, tagQuery, termsOf } from "../../vault/query";
+import { search } from "../../vault/search";
+import { tagKey } from "../../vault/tags";
+import { TitleFinder } from "../../vault/title-finder";
 import type { Vault } from "../../vault/vault";
 import { preference } from "../preference";
 import { Listing, ordering, SORTS, type Sort } from "./listing";
@@ -17,7 +22,8 @@ export type OpenDialog =
   | { kind: "palette" | "switcher" | "shortcuts" }
   | { kind: "new-folder"; parentId: string | null }
   | { kind: "rename-folder"; folder: Item }
-  | { kind: "move" | "delete-forever"; items: readonly Item[] };
+  | { kind: "move" | "tag" | "delete-forever"; items: readonly Item[] }
+  | { kind: "rename-tag"; tag: string };
 
 /** Above this many notes a scan is slow enough to be felt, so it waits for a pause in typing. */
 const INSTANT_SEARCH_NOTES = 10_000;
@@ -55,7 +61,14 @@ export class Model {
   readonly folderId = computed(() => this.folder.value?.id ?? null);
   private readonly searched = signal("");
   private searchTimer: ReturnType<typeof setTimeout> | undefined;
-  readonly terms = computed(() => searchTerms(this.searched.value));
+  readonly clauses = computed(() => parseQuery(this.searched.value));
+  readonly searching = computed(() => this.clauses.value.length > 0);
+  readonly terms = computed(() => termsOf(this.clauses.value));
+  /** The key of the tag that is being shown. That is a search, and so stays out of the address. */
+  readonly tag = computed(() => {
+    const [only, second] = this.clauses.value;
+    return only?.field === "tag" && !only.negated && !second ? only.value : null;
+  });
 
   readonly everyNote = computed(() => [...this.vault.notes.values()]);
   /** As one string, which stays equal when the tree is rebuilt unchanged. */
@@ -65,12 +78,30 @@ export class Model {
       .map(({ id }) => id)
       .join(),
   );
+  /** Changes only when a folder's name or place does, which a search by folder must follow. */
+  private readonly folderNames = computed(() =>
+    JSON.stringify(
+      [...this.vault.folders.values()].map(({ id, parentId, doc }) => [id, parentId, doc.title]),
+    ),
+  );
+  readonly #catalogue = new Catalogue();
+  readonly tags = computed(() => this.catalogue.tags);
+  readonly tagName = computed(() => this.tags.value.find(({ tag }) => tagKey(tag) === this.tag.value)?.tag);
   private readonly sorted = computed(() => new Listing((notes) => [...notes], ordering(this.sort.value)));
   private readonly listing = computed(() => this.narrowed());
   readonly notes = computed(() => this.listing.value.of(this.everyNote.value));
   readonly selection = new Selection(this.notes);
 
   constructor(readonly vault: Vault) {}
+
+  get catalogue(): Catalogue {
+    return this.#catalogue.follow(this.everyNote.value);
+  }
+
+  /** Over the notes as they are now, in the list's order. */
+  titleFinder(): TitleFinder {
+    return new TitleFinder(this.sorted.peek().of(this.everyNote.peek()));
+  }
 
   setQuery(query: string): void {
     this.query.value = query;
@@ -97,6 +128,22 @@ export class Model {
     this.navigation[this.noteId.value && isPhone() ? "replace" : "push"]({ note: id, sidebar: false });
   }
 
+  showTag(tag: string): void {
+    batch(() => {
+      this.dialog.value = null;
+      this.show("all");
+      this.setQuery(tagQuery(tag));
+      this.searchNow();
+    });
+  }
+
+  /** Opens a note that need not be in the list, in a step that Back undoes. */
+  reveal({ id, doc }: Item): void {
+    const elsewhere = (doc.trashed !== null) !== (this.view.value === "trash");
+    const view = doc.trashed === null ? "all" : "trash";
+    this.navigation.push({ note: id, sidebar: false, ...(elsewhere && { view, folder: null }) });
+  }
+
   closeNote(): void {
     batch(() => {
       this.navigation.back({ note: null });
@@ -110,22 +157,26 @@ export class Model {
   }
 
   private narrowed(): Listing {
-    const [view, terms] = [this.view.value, this.terms.value];
+    const [view, terms, clauses] = [this.view.value, this.terms.value, this.clauses.value];
+    if (clauses.some(({ field }) => field === "folder")) this.folderNames.value;
+    const shown = IN_VIEW[view === "all" && asksForTrash(clauses) ? "trash" : view];
     const folders = this.foldersInView.value ? new Set(this.foldersInView.value.split(",")) : null;
     // Archived notes are out of the way, but a search still finds them.
-    const withArchived = view !== "all" || terms.length > 0;
+    const withArchived = view !== "all" || clauses.length > 0;
     const inView = (note: Item) =>
-      IN_VIEW[view](note) &&
-      (withArchived || !note.archived) &&
-      (!folders || folders.has(note.parentId ?? ""));
+      shown(note) && (withArchived || !note.archived) && (!folders || folders.has(note.parentId ?? ""));
     const select = (notes: readonly Item[]) => notes.filter(inView);
     const [sorted, all] = [this.sorted.value, this.everyNote.peek()];
-    if (!terms.length) return sorted.narrow(all, select);
+    if (!clauses.length) return sorted.narrow(all, select);
     const titleMatches = ({ doc }: Item) => {
       const title = fold(doc.title);
       return terms.every((term) => title.includes(term));
     };
-    return sorted.narrow(all, (notes) => search(select(notes), terms), titleMatches);
+    return sorted.narrow(
+      all,
+      (notes) => search(select(notes), clauses, this.vault.tree.peek()),
+      titleMatches,
+    );
   }
 }
 

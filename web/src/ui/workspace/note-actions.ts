@@ -5,6 +5,7 @@ import {
   ArchiveRestore,
   Download,
   FolderInput,
+  Hash,
   type LucideIcon,
   Pin,
   PinOff,
@@ -24,16 +25,23 @@ export type Action = MenuItem & { icon: LucideIcon };
 
 const idsOf = (items: readonly Item[]) => items.map(({ id }) => id);
 
-export function newNote(model: Model): void {
+/** It starts in the folder, and with the tag or star, that is being shown. */
+export function newNote(model: Model, { title = "", parentId = model.folderId.value } = {}): void {
+  const tag = model.tagName.value;
   const view = model.view.value === "starred" ? "starred" : "all";
   batch(() => {
     const flags = view === "starred" ? { starred: true } : undefined;
-    const note = model.vault.create({ kind: "note", parentId: model.folderId.value, flags });
-    model.setQuery("");
+    const note = model.vault.create({
+      kind: "note",
+      doc: { title, tags: tag ? [tag] : [] },
+      parentId,
+      flags,
+    });
+    if (!tag) model.setQuery("");
     model.selection.clear();
     model.reading.value = false;
     model.navigation.push({ view, note, sidebar: false });
-    model.focus.value = "title";
+    model.focus.value = title ? "body" : "title";
   });
 }
 
@@ -96,7 +104,7 @@ export function noteActions(model: Model, notes: readonly Item[]) {
     icon,
     onSelect,
   });
-  const ask = (kind: "move" | "delete-forever") => () => {
+  const ask = (kind: "move" | "tag" | "delete-forever") => () => {
     dialog.value = { kind, items: notes };
   };
   const [trash, restore] = [() => vault.trash(ids()), () => vault.restore(ids())];
@@ -123,6 +131,7 @@ export function noteActions(model: Model, notes: readonly Item[]) {
       vault.setFlag(ids(), "starred", !starred),
     ),
     move: action("Move to folder…", FolderInput, ask("move")),
+    tag: action("Tags…", Hash, ask("tag")),
     archive: action(archived ? "Unarchive" : "Archive", archived ? ArchiveRestore : Archive, archive),
     export: action("Export", Download, download),
     trash: action("Move to trash", Trash2, () =>
@@ -137,5 +146,14 @@ export function noteMenu(model: Model, notes: readonly Item[]): MenuEntry[] {
   const can = noteActions(model, notes);
   return notes.every(({ doc }) => doc.trashed !== null)
     ? [can.restore, can.export, "separator", { ...can.deleteForever, danger: true }]
-    : [can.pin, can.star, can.move, can.archive, can.export, "separator", { ...can.trash, danger: true }];
+    : [
+        can.pin,
+        can.star,
+        can.move,
+        can.tag,
+        can.archive,
+        can.export,
+        "separator",
+        { ...can.trash, danger: true },
+      ];
 }

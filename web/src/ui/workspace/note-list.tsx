@@ -1,13 +1,14 @@
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Item } from "../../vault/item";
 import { MenuPopup } from "../kit/menu";
+import { startDrag } from "./dragging";
 import { clickRow, pressKey, targetsOf } from "./list-input";
 import { useModel } from "./model";
 import { noteMenu } from "./note-actions";
 import { NoteRow, ROW_REM, rowId } from "./note-row";
 import { useLongPress } from "./use-long-press";
 import { revealRow, rowsPerPage, VirtualList } from "./virtual-list";
-import { folderName, shortDate } from "./words";
+import { folderName, shortDate, whenDue } from "./words";
 
 function rowIndex({ target }: Event): number {
   return Number((target as Element).closest<HTMLElement>("[data-index]")?.dataset.index ?? -1);
@@ -42,6 +43,13 @@ export function NoteList() {
     setMenu({ notes: targetsOf(model, note), at: place });
   }
 
+  function onDragStart(event: DragEvent) {
+    const note = notes[rowIndex(event)];
+    // A finger that rests on a row selects it.
+    if (!note || press.touch) event.preventDefault();
+    else startDrag(event, targetsOf(model, note));
+  }
+
   function onKeyDown(event: KeyboardEvent) {
     const page = scroller.current ? rowsPerPage(scroller.current, ROW_REM) : 1;
     if (pressKey(model, event, at, page)) event.preventDefault();
@@ -58,7 +66,9 @@ export function NoteList() {
         index={index}
         count={notes.length}
         terms={terms}
-        date={shortDate(time, vault.clock())}
+        date={
+          note.doc.trashed === null ? shortDate(time, vault.clock()) : `Goes ${whenDue(note, vault.clock())}`
+        }
         folder={folder && folderName(folder)}
         selected={ticked ? ticked.has(note.id) : note.id === openId}
         selecting={ticked !== null}
@@ -84,6 +94,7 @@ export function NoteList() {
         {...handlers}
         onClick={(event) => press.held || clickRow(model, rowIndex(event), event)}
         onContextMenu={onContextMenu}
+        onDragStart={onDragStart}
         onKeyDown={onKeyDown}
       >
         {row}

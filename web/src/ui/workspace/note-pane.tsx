@@ -1,17 +1,22 @@
 import { Feather, FileQuestionMark } from "lucide-preact";
 import { useRef } from "preact/hooks";
 import type { Item } from "../../vault/item";
+import { asksForTrash } from "../../vault/query";
 import { NoteEditor, type NoteEditorHandle } from "../editor/note-editor";
 import { Button } from "../kit/button";
 import { EmptyState } from "../kit/empty-state";
 import { Notice } from "../kit/notice";
 import { Spinner } from "../kit/spinner";
+import { Backlinks } from "./backlinks";
+import { NEW_NOTE_KEYS } from "./commands";
+import { keyLabel } from "./keys";
 import { spellcheck, useModel } from "./model";
 import { noteActions } from "./note-actions";
 import { NoteBar } from "./note-bar";
-import { NEW_NOTE_KEYS } from "./commands";
-import { keyLabel } from "./keys";
+import { TagField } from "./tag-field";
 import { useFocusRequest } from "./use-focus";
+import { useLinks, useRenaming } from "./use-links";
+import { whenDue } from "./words";
 
 /** Says so if the open note is not an ordinary, living one. */
 function NoteNotice({ note, onKeep }: { note: Item | undefined; onKeep: () => void }) {
@@ -27,7 +32,7 @@ function NoteNotice({ note, onKeep }: { note: Item | undefined; onKeep: () => vo
     const { restore } = noteActions(model, [note]);
     return (
       <Notice actions={<Button onClick={restore.onSelect}>Restore</Button>}>
-        This note is in the trash.
+        This note is in the trash. It will be deleted forever {whenDue(note, model.vault.clock())}.
       </Notice>
     );
   }
@@ -69,12 +74,16 @@ export function NotePane() {
   const lastSeen = useRef<Item | undefined>(undefined);
   if (note || lastSeen.current?.id !== id) lastSeen.current = note;
   const shown = lastSeen.current;
-  const locked = model.view.value === "trash" && note?.doc.trashed != null;
+  const locked =
+    (model.view.value === "trash" || asksForTrash(model.clauses.value)) && note?.doc.trashed != null;
+  const pane = useRef<HTMLElement>(null);
+  useLinks(model, shown, pane);
+  useRenaming(model, id);
   useFocusRequest("title", () => editor.current?.focus("title"));
   useFocusRequest("body", () => editor.current?.focus("body"));
 
   return (
-    <section class="pane note-pane" aria-label="Open note">
+    <section ref={pane} class="pane note-pane" aria-label="Open note">
       <NoteBar note={note} />
       {shown ? (
         <>
@@ -89,6 +98,8 @@ export function NotePane() {
             mode={locked ? "locked" : model.reading.value ? "read" : "write"}
             terms={model.terms.value}
             spellcheck={spellcheck.value}
+            belowTitle={note && <TagField notes={[note]} readOnly={locked} />}
+            belowText={note && <Backlinks note={note} />}
           />
         </>
       ) : (

@@ -53,6 +53,7 @@ export function NoteRow({ note, index, count, terms, date, folder, ...is }: Note
       aria-posinset={index + 1}
       aria-setsize={count}
       data-index={index}
+      draggable={doc.trashed === null}
     >
       {is.selecting && <span class={classes("task-box", is.selected && "ticked")} />}
       <div class="note-row-text">
@@ -72,6 +73,9 @@ export function NoteRow({ note, index, count, terms, date, folder, ...is }: Note
           {date && <span>{date}</span>}
           {folder && <Folder />}
           {folder && <span class="nav-label">{folder}</span>}
+          {doc.tags.length > 0 && (
+            <span class="nav-label">{highlighted(`#${doc.tags.join(" #")}`, terms)}</span>
+          )}
         </div>
       </div>
     </div>

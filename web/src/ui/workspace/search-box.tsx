@@ -1,10 +1,20 @@
 import { batch } from "@preact/signals";
-import { Search, X } from "lucide-preact";
+import { ListFilter, Search, X } from "lucide-preact";
 import { useRef } from "preact/hooks";
+import { STATES } from "../../vault/query";
 import { prepareSearch } from "../../vault/search";
 import { IconButton } from "../kit/button";
+import { Menu } from "../kit/menu";
 import { isPhone, useModel } from "./model";
 import { useFocusRequest } from "./use-focus";
+
+const OPERATORS = [
+  ['""', "An exact phrase"],
+  ["tag:", "With a tag"],
+  ["folder:", "In a folder"],
+  ...STATES.map((state) => [`is:${state}`, `Only ${state} notes`]),
+  ["-", "Without what follows"],
+];
 
 export function SearchBox({ scope }: { scope: string }) {
   const model = useModel();
@@ -17,6 +27,17 @@ export function SearchBox({ scope }: { scope: string }) {
   function clear() {
     model.setQuery("");
     input.current?.focus();
+  }
+
+  function append(operator: string) {
+    const query = `${model.query.value.trimEnd()} ${operator}`.trimStart();
+    const caret = query.length - Number(operator === '""');
+    model.setQuery(query);
+    // After the menu has given the focus back.
+    setTimeout(() => {
+      input.current?.focus();
+      input.current?.setSelectionRange(caret, caret);
+    });
   }
 
   function onKeyDown(event: KeyboardEvent) {
@@ -51,6 +72,16 @@ export function SearchBox({ scope }: { scope: string }) {
         onKeyDown={onKeyDown}
       />
       {model.query.value && <IconButton icon={X} label="Clear" onClick={clear} />}
+      <Menu
+        label="Narrow the search"
+        class="icon-button operators"
+        items={OPERATORS.map(([operator = "", meaning]) => ({
+          label: `${meaning} (${operator})`,
+          onSelect: () => append(operator),
+        }))}
+      >
+        <ListFilter />
+      </Menu>
     </div>
   );
 }

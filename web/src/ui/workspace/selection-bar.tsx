@@ -11,7 +11,7 @@ export function SelectionBar() {
   const can = noteActions(model, notes);
   const inTrash = model.view.value === "trash";
   const buttons = inTrash ? [can.restore, can.deleteForever] : [can.move, can.archive, can.trash];
-  const more = notes.length === 0 ? [] : inTrash ? [can.export] : [can.pin, can.star, can.export];
+  const more = notes.length === 0 ? [] : inTrash ? [can.export] : [can.tag, can.pin, can.star, can.export];
 
   function stop() {
     selection.clear();

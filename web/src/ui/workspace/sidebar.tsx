@@ -9,10 +9,12 @@ import { Menu } from "../kit/menu";
 import { Link } from "../router";
 import { exportNotes } from "../transfer/export";
 import { countNotes } from "./counts";
+import { dropTarget } from "./dragging";
 import { FolderTree } from "./folder-tree";
 import { useModel } from "./model";
 import { NewNoteButton } from "./new-note-button";
 import { placeAddress, type View } from "./place";
+import { TagList } from "./tag-list";
 import { useFocusRequest } from "./use-focus";
 import { VIEW_WORDS } from "./views";
 
@@ -23,7 +25,10 @@ function ViewLink({ view, count }: { view: View; count: number }) {
     <a
       class="nav-row"
       href={placeAddress({ view, folder: null, note: null, sidebar: false })}
-      aria-current={model.view.value === view && !model.folderId.value ? "page" : undefined}
+      aria-current={
+        model.view.value === view && !model.folderId.value && !model.tagName.value ? "page" : undefined
+      }
+      {...(view === "all" && dropTarget(model, null))}
       onClick={(event) => {
         if (event.ctrlKey || event.metaKey || event.shiftKey) return;
         event.preventDefault();
@@ -89,7 +94,7 @@ export function Sidebar({ account }: { account: Account }) {
         {(Object.keys(VIEW_WORDS) as View[]).map((view) => (
           <ViewLink key={view} view={view} count={counts.views[view]} />
         ))}
-        <div class="sidebar-heading">
+        <div class="sidebar-heading" {...dropTarget(model, null)}>
           <h2>Folders</h2>
           <IconButton icon={Plus} label="New folder" onClick={newFolder} />
         </div>
@@ -98,6 +103,7 @@ export function Sidebar({ account }: { account: Account }) {
         ) : (
           <p class="sidebar-hint">Folders keep related notes together.</p>
         )}
+        <TagList />
       </div>
       <div class="sidebar-foot">
         <Link href="/import" class="nav-row">

@@ -1,6 +1,10 @@
 /** How the workspace puts things into words. */
+
 import { firstMatch } from "../../vault/fold";
 import type { Item } from "../../vault/item";
+import type { Link } from "../../vault/links";
+import { daysLeft } from "../../vault/trash";
+import type { FolderTree } from "../../vault/tree";
 
 const EXCERPT_SOURCE = 400;
 /** Characters before a match: few enough for the match to fit a row's one line. */
@@ -25,6 +29,7 @@ function plain(markdown: string): string {
     .replace(/^[ \t]*(?:```.*|~~~.*|[-=*_|: ]{3,})$/gm, "")
     .replace(/(?<=[^\s.:!?])\r?\n[ \t]*(?:[-*+]|\d+[.)]) (?:\[[ xX]\] )?/g, " · ")
     .replace(/^(?:[ \t>]|#{1,6} |[-*+] |\d+[.)] |\[[ xX]\] )+/gm, "")
+    .replace(/!?\[\[(?:[^[\]|]*\|)?([^[\]]+)\]\](?!\()/g, "$1")
     .replace(/!?\[([^[\]]*)\]\([^()]*\)/g, "$1")
     .replace(/\*+(?=\S)|(?<=\S)\*+|~~|[`|]/g, "")
     .replace(/\s+/g, " ")
@@ -64,4 +69,29 @@ export function shortDate(time: number, now: number): string {
   if (daysAgo === 1) return "Yesterday";
   if (daysAgo > 1 && daysAgo < 7) return weekday(date);
   return date.getFullYear() === today.getFullYear() ? dayOfYear(date) : fullDate(date);
+}
+
+export const folderPath = (tree: FolderTree, id: string | null, separator = " / "): string =>
+  tree.path(id).map(folderName).join(separator);
+
+/** When a note in the trash will go, to follow "Deleted forever". */
+export function whenDue(note: Item, now: number): string {
+  const days = daysLeft(note, now);
+  return days ? `in ${counted(days, "day")}` : "within a day";
+}
+
+const LINK_CONTEXT = 80;
+
+/** The words before and after a link, on its line. */
+export function aroundLink(body: string, { from, to }: Link): [string, string] {
+  const before =
+    body
+      .slice(Math.max(0, from - LINK_CONTEXT), from)
+      .split("\n")
+      .at(-1) ?? "";
+  const after = body.slice(to, to + LINK_CONTEXT).split("\n")[0] ?? "";
+  const start = before.length < LINK_CONTEXT ? before : before.replace(/^\S*\s|^./, "…");
+  const end = after.length < LINK_CONTEXT ? after : after.replace(/\s\S*$|.$/, "…");
+  const [left = "", right = ""] = plain(`${start}\0${end}`).split("\0");
+  return [left, right];
 }

@@ -1,3 +1,4 @@
+import { TrashKeeper } from "../../vault/trash";
 import "../styles/workspace.css";
 import { useSignalEffect } from "@preact/signals";
 import { useLayoutEffect, useMemo } from "preact/hooks";
@@ -24,6 +25,10 @@ export function Workspace({ vault, account }: { vault: Vault; account: Account }
   useLayoutEffect(() => {
     if (note) model.cursor.value = note;
   }, [note]);
+  useLayoutEffect(() => {
+    const keeper = new TrashKeeper(vault, () => model.catalogue.trashed);
+    return vault.sync.status.subscribe(({ state }) => state === "saved" && void keeper.sweep());
+  }, [model]);
   useSignalEffect(() => {
     const { notice } = vault.sync;
     if (!notice.value) return;

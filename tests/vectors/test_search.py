@@ -1,0 +1,26 @@
+"""The search operators mean the same here as in the browser."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from sealed_notes.client.models import Folder, Note, to_datetime
+from sealed_notes.client.search import search
+
+SHARED = json.loads(Path(__file__).with_name("search.json").read_text(encoding="utf-8"))
+PLAIN = dict.fromkeys(("pinned", "starred", "archived", "trashed"), False) | {
+    "created": to_datetime(0),
+    "modified": to_datetime(0),
+    "revision": 1,
+}
+
+
+@pytest.mark.parametrize(("query", "titles"), SHARED["found"].items())
+def test_finds(query, titles):
+    notes, folders = [], {}
+    for fields in map(dict, SHARED["notes"]):
+        key, path = fields["title"], tuple(fields.pop("folder"))
+        folders[key] = Folder(id=key, name="", parent_id=None, path=path)
+        notes.append(Note(id=key, folder_id=key, **(PLAIN | fields)))
+    assert [note.title for note in search(notes, query, folders)] == titles
