@@ -13,6 +13,7 @@ need() { # need PACKAGE PROGRAM...: any one of the programs will do
 }
 
 need chromium "${NOTES_TEST_CHROMIUM:-chromium}" chromium-browser google-chrome
+need firefox-esr "${NOTES_TEST_FIREFOX:-firefox-esr}" firefox
 need postgresql initdb /usr/lib/postgresql/*/bin/initdb
 need git git
 [ ${#missing[@]} -gt 0 ] || exit 0

@@ -1,6 +1,9 @@
 import { defineConfig } from "vitest/config";
+import { icons } from "./plugins/icons.ts";
+import { release } from "./plugins/release.ts";
 
 export default defineConfig({
+  plugins: [icons(), release()],
   build: {
     outDir: "../src/sealed_notes/server/static",
     emptyOutDir: true,

@@ -61,12 +61,20 @@ def site(start_server, replies):
 
 @pytest.fixture
 def open_device(chromium, site):
-    """Takes Playwright's context options, such as `viewport` and `color_scheme`."""
+    """Takes Playwright's context options, such as `viewport` and `color_scheme`.
+
+    Unless `live`, a device hears of changes only when it syncs, so that the test decides when. Unless
+    `installs`, it has no service worker, whose download takes time and whose requests escape `page.route`.
+    """
     devices = []
 
-    def start(url=None, **options):
+    def start(url=None, *, live=False, installs=False, **options):
         context = chromium.new_context(**({"viewport": {"width": 1280, "height": 800}} | options))
         context.set_default_timeout(TIMEOUT_MS)
+        if not live:
+            context.add_init_script("window.EventSource = class { close() {} }")
+        if not installs:
+            context.add_init_script("delete Navigator.prototype.serviceWorker")
         devices.append(Device(context, url or site.url))
         return devices[-1]
 

@@ -115,6 +115,7 @@ ROUTES = {
     "GET /api/admin/audit/sign-ins": for_admins(200),
     "GET /api/admin/audit/types": for_admins(200),
     "GET /api/sync": Route(200, 200, 401),
+    "GET /api/events": Route(200, 200, 401, lambda t: {"stream": True}),
     "GET /api/items/{id}": Route(200, 404, 401),
     # Ids are per account, so the stranger's write lands in the stranger's own vault.
     "POST /api/items": Route(

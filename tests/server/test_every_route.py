@@ -4,7 +4,9 @@ import json
 import re
 import subprocess
 import sys
+from contextlib import closing
 
+import httpx
 import pytest
 
 from sealed_notes.protocol.clock import MINUTE
@@ -29,7 +31,11 @@ def call(person, name, things, headers=None):
     options = route.request(things)
     headers = options.pop("headers", {}) | (headers or {})
     address = path.format(id=route.target(things), position=1, revision=1, number=0)
-    return person.request(method, address, headers=headers, **options)
+    reply = person.request(method, address, headers=headers, **options)
+    if not options.get("stream"):
+        return reply
+    with closing(reply):
+        return httpx.Response(reply.status_code, content=next(reply.iter_bytes()))
 
 
 def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):

@@ -58,8 +58,8 @@ class Person:
         # There is no TLS here, and loading certificates would take longer than most tests.
         self.http = httpx.Client(cookies=no_cookies, verify=False, trust_env=False, timeout=60)
 
-    def request(self, method, path, *, headers=None, packed=None, **options):
-        """A header given as None is left out. `packed` is sent as MessagePack."""
+    def request(self, method, path, *, headers=None, packed=None, stream=False, **options):
+        """A header given as None is left out. `packed` is sent as MessagePack. Close a `stream`."""
         jar = [f"{k}={v}" for k, v in self.cookies.copy().items() if path.startswith(self._paths.get(k, "/"))]
         sent = {"cookie": "; ".join(jar) or None}
         if method not in ("GET", "HEAD"):
@@ -67,7 +67,8 @@ class Person:
         if packed is not None:
             sent["content-type"], options["content"] = MSGPACK, msgpack.packb(packed)
         sent = {name: value for name, value in (sent | (headers or {})).items() if value is not None}
-        response = self.http.request(method, self.server.url + path, headers=sent, **options)
+        request = self.http.build_request(method, self.server.url + path, headers=sent, **options)
+        response = self.http.send(request, stream=stream)
         for name, cookie in set_cookies(response).items():
             self._paths[name] = cookie["path"]
             if cookie["max-age"] == "0":

@@ -18,6 +18,7 @@ from sealed_notes.server.csp_reports import routes as csp_reports
 from sealed_notes.server.files import routes as files
 from sealed_notes.server.http.problems import add_handlers
 from sealed_notes.server.keys import routes as keys
+from sealed_notes.server.live import routes as live
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa
 from sealed_notes.server.rate_limits.throttle import Throttle
@@ -62,6 +63,7 @@ class Api(FastAPI):
         for router in (
             vault.router,
             files.router,
+            live.router,
             accounts.router,
             logins.router,
             keys.router,

@@ -20,6 +20,7 @@ from sealed_notes.server.http.page import BUILT_PAGE, Page
 from sealed_notes.server.http.problems import CatchFaults
 from sealed_notes.server.http.visitor import proxy_networks
 from sealed_notes.server.jobs import JOBS, Job, running
+from sealed_notes.server.live.watcher import Watcher
 from sealed_notes.server.settings import Settings
 
 
@@ -45,6 +46,7 @@ def create_app(
     ]
     app = Api(lifespan=lifespan, middleware=outermost_first)
     app.state.context = context
+    app.state.watcher = Watcher(context)
     app.state.page = page
     # Only the page is compressed: ciphertext does not shrink, and compressed secrets leak by their size.
     app.router.default = GZipMiddleware(Page(page), compresslevel=6)

@@ -3,10 +3,12 @@ import "./auth/auth.css";
 import { render } from "preact";
 import { App } from "./app";
 import { start } from "./auth/start";
+import { watchRelease } from "./release/release";
 import { reportViolations } from "./report-violations";
 import { allowOwnWorkers } from "./trusted-types";
 
 reportViolations();
 allowOwnWorkers();
+watchRelease();
 void start();
 render(<App />, document.getElementById("app") as HTMLElement);

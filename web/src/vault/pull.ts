@@ -39,6 +39,11 @@ export class Puller {
     private readonly replica: Replica,
   ) {}
 
+  /** The server's change counter, as far as this tab has read. */
+  get cursor(): number {
+    return this.#position.after;
+  }
+
   /** Opens the device's copy. Returns whether that copy had reached the end of a sync. */
   async loadStored(): Promise<boolean> {
     const { rows, position } = await this.store.snapshot();

@@ -10,6 +10,7 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 from sealed_notes.server.errors import InvalidRequest, SetupError
 from sealed_notes.server.http.headers import SECURITY_HEADERS
 from sealed_notes.server.http.problems import problem_response
+from sealed_notes.server.live.routes import EVENTS_PATH
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -44,6 +45,12 @@ def uvicorn_config(app: ASGIApp) -> uvicorn.Config:
 
 
 class _Protocol(HttpToolsProtocol):
+    def shutdown(self) -> None:
+        """Other replies are given time to finish. An event stream never would."""
+        super().shutdown()
+        if self.cycle and self.cycle.scope["path"] == EVENTS_PATH:
+            self.transport.close()
+
     def send_400_response(self, msg: str) -> None:
         """Malformed HTTP never reaches the app, but its reply should look like every other error."""
         reply = problem_response(InvalidRequest("The request is not valid HTTP."))

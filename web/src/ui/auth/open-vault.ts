@@ -1,7 +1,9 @@
 /** Ties a vault to the life of the tab. Loaded behind the sign-in page. */
 import type { Account } from "../../vault/account";
 import { anyUnstored, deviceStore } from "../../vault/device-store";
+import { followChanges } from "../../vault/live";
 import { Vault } from "../../vault/vault";
+import { keepOnDevice } from "../release/release";
 
 export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
   const store = deviceStore(master.accountId);
@@ -12,6 +14,10 @@ export async function openVault({ http, master, profile }: Account, signal: Abor
   // A hidden tab may be discarded without notice, so its drafts are stored and sent at once.
   document.addEventListener("visibilitychange", () => void vault.outbox.flush().then(syncNow), { signal });
   addEventListener("beforeunload", (event) => vault.outbox.volatile && event.preventDefault(), { signal });
+  followChanges(vault.sync, master.accountId, signal);
+  // Not earlier, so that the release's download competes with neither signing in nor the first sync.
+  const stopWaiting = vault.sync.loaded.subscribe((loaded) => loaded && keepOnDevice(signal));
+  signal.addEventListener("abort", stopWaiting);
   return vault;
 }
 

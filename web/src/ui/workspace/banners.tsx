@@ -3,6 +3,7 @@ import { RefusalBanner } from "../attachments/refusal-banner";
 import { Button } from "../kit/button";
 import { Notice } from "../kit/notice";
 import { toast } from "../kit/toast";
+import { UpdateBanner } from "../release/update-banner";
 import { messageOf, useAction } from "../use-action";
 import { useModel } from "./model";
 import { counted } from "./words";
@@ -93,7 +94,8 @@ function ProblemBanners() {
 
 /** Whatever stands between the user's words and safety. */
 export function Banners() {
-  const { storageFailed, unreadable } = useModel().vault.outbox;
+  const { outbox } = useModel().vault;
+  const { storageFailed, unreadable } = outbox;
   return (
     <div class="banners no-print">
       {storageFailed.value && (
@@ -104,6 +106,7 @@ export function Banners() {
       <SyncBanner />
       <RefusalBanner vault={useModel().vault} />
       <ProblemBanners />
+      <UpdateBanner outbox={outbox} />
       {unreadable.value > 0 && (
         <Notice
           tone="warning"

@@ -1,0 +1,95 @@
+"""One poll of the database serves all of a process's streams, whichever process made the change."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import Refusal, Unavailable
+from sealed_notes.server.live import queries
+from sealed_notes.server.logins.service import ACCESS_LIFETIME
+
+POLL_SECONDS = 0.4
+HEARTBEAT_SECONDS = 20.0  # Proxies commonly drop a reply that is silent for 60.
+STREAMS_PER_ACCOUNT = 32  # A browser needs one. The bound keeps one account from using up the sockets.
+
+
+class TooManyStreams(Refusal):
+    status, code = 429, "too_many_streams"
+    message = f"An account may have {STREAMS_PER_ACCOUNT} event streams open at a time."
+    retry_after = 30
+
+
+@dataclass(eq=False, repr=False)
+class Subscription:
+    """Holds only the latest counter, so nothing piles up behind a slow reader."""
+
+    access_hash: bytes
+    counter: int | None = None
+    ended: bool = False
+    _news: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def tell(self, counter: int) -> None:
+        if counter != self.counter:
+            self.counter = counter
+            self._news.set()
+
+    def end(self) -> None:
+        self.ended = True
+        self._news.set()
+
+    async def wait(self) -> bool:
+        """Until there is news or a heartbeat is due. False once the subscription has ended."""
+        if not self.ended:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._news.wait(), HEARTBEAT_SECONDS)
+        self._news.clear()
+        return not self.ended
+
+
+class Watcher:
+    """Used from the event loop only. It polls only while someone is subscribed."""
+
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+        self._subscriptions: set[Subscription] = set()
+        self._per_account: Counter[int] = Counter()
+        self._polling: asyncio.Task[None] | None = None
+
+    @contextmanager
+    def subscribe(self, user_id: int, access_hash: bytes) -> Iterator[Subscription]:
+        if self._per_account[user_id] >= STREAMS_PER_ACCOUNT:
+            raise TooManyStreams
+        subscription = Subscription(access_hash)
+        self._subscriptions.add(subscription)
+        self._per_account[user_id] += 1
+        if self._polling is None or self._polling.done():
+            self._polling = asyncio.create_task(self._poll())
+        try:
+            yield subscription
+        finally:
+            self._subscriptions.remove(subscription)
+            self._per_account[user_id] -= 1
+
+    async def _poll(self) -> None:
+        try:
+            while asked := list(self._subscriptions):
+                counters = await asyncio.to_thread(self._read, [each.access_hash for each in asked])
+                for subscription in asked:
+                    if subscription.access_hash in counters:
+                        subscription.tell(counters[subscription.access_hash])
+                    else:
+                        subscription.end()
+                await asyncio.sleep(POLL_SECONDS)
+        except Unavailable:
+            pass  # The clients' next requests report it.
+        finally:
+            # No stream goes on while nobody checks its login.
+            for subscription in self._subscriptions:
+                subscription.end()
+
+    def _read(self, access_hashes: list[bytes]) -> dict[bytes, int]:
+        with self._ctx.db.read() as conn:
+            return queries.counters(conn, access_hashes, self._ctx.clock() - ACCESS_LIFETIME)

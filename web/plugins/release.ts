@@ -1,0 +1,38 @@
+/** Builds the service worker, and tells it which files make up the release. */
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { Plugin } from "vite";
+
+const WORKER = "sw.js";
+
+export function release(): Plugin {
+  return {
+    name: "release",
+    apply: "build",
+    buildStart() {
+      const id = fileURLToPath(new URL("../service-worker/sw.ts", import.meta.url));
+      this.emitFile({ type: "chunk", id, fileName: WORKER });
+    },
+    writeBundle({ dir = "" }, bundle) {
+      const entry = Object.values(bundle).find(
+        (file) => file.type === "chunk" && file.isEntry && file.fileName !== WORKER,
+      );
+      if (!entry) return this.error("The page has no entry script.");
+      const names = readdirSync(dir, { recursive: true, withFileTypes: true })
+        .filter((file) => file.isFile())
+        .map((file) => relative(dir, join(file.parentPath, file.name)).replaceAll(sep, "/"))
+        .sort();
+      const hash = createHash("sha256");
+      for (const name of names) hash.update(name).update(readFileSync(join(dir, name)));
+      const described = JSON.stringify({
+        id: hash.digest("hex").slice(0, 16),
+        entry: `/${entry.fileName}`,
+        files: names.filter((name) => name !== WORKER && name !== "index.html").map((name) => `/${name}`),
+      });
+      const worker = join(dir, WORKER);
+      writeFileSync(worker, `const RELEASE = ${described};\n${readFileSync(worker, "utf8")}`);
+    },
+  };
+}

@@ -1,0 +1,88 @@
+/** Keeps a whole release on the device. It stores the release's own files and nothing else, so never /api. */
+declare const self: ServiceWorkerGlobalScope;
+/** Written in by plugins/release.ts. `entry` is the script that the page starts with. */
+declare const RELEASE: { id: string; entry: string; files: string[] };
+
+const PREFIX = "sealed-notes/release/";
+const CACHE = PREFIX + RELEASE.id;
+const PAGE = "/";
+/** The addresses that the server answers with the page. */
+const SCREEN = /^\/(index\.html|(login|register|reset)\/?|(settings|import|admin)(\/.*)?)?$/;
+/** Leaves most of the browser's six connections to saving. */
+const DOWNLOADS = 2;
+
+/** An asset's name holds the hash of its content, so any release's copy will do. */
+const isAsset = (path: string): boolean => path.startsWith("/assets/");
+
+function stored(path: string): Promise<Response | undefined> {
+  return caches.match(path, { ignoreVary: true, ...(!isAsset(path) && { cacheName: CACHE }) });
+}
+
+/** Refuses what a proxy's own page, or a server process of another release, sends in the file's place. */
+async function download(path: string): Promise<Response> {
+  const response = await fetch(path, { redirect: "error", priority: "low" });
+  const genuine =
+    path === PAGE
+      ? (await response.clone().text()).includes(RELEASE.entry)
+      : !response.headers.get("content-type")?.includes("text/html");
+  if (!response.ok || !genuine) throw new Error(`The server did not send this release's ${path}.`);
+  return response;
+}
+
+/** Whole responses are stored, so their security headers hold offline too. */
+async function install(): Promise<void> {
+  const cache = await caches.open(CACHE);
+  const waiting = [PAGE, ...RELEASE.files];
+  const work = async () => {
+    for (let path = waiting.shift(); path; path = waiting.shift())
+      await cache.put(path, (await stored(path)) ?? (await download(path)));
+  };
+  await Promise.all(Array.from({ length: DOWNLOADS }, work));
+  // Open tabs are not disturbed: they go on with their own release's files until they reload.
+  await self.skipWaiting();
+}
+
+/** Each tab holds a lock that names its entry script. See ui/release/release.ts. */
+async function dropUnusedReleases(): Promise<void> {
+  const { held = [] } = await navigator.locks.query();
+  const entries = held.flatMap(({ name }) => name?.match(/^sealed-notes\/running(\/.+)/)?.[1] ?? []);
+  for (const cacheName of await caches.keys()) {
+    if (!cacheName.startsWith(PREFIX) || cacheName === CACHE) continue;
+    const found = await Promise.all(
+      entries.map((path) => caches.match(path, { cacheName, ignoreVary: true })),
+    );
+    if (!found.some(Boolean) && !self.registration.installing) await caches.delete(cacheName);
+  }
+}
+
+/** The page's headers follow the server's settings, which can change without a release. */
+async function renewHeaders(): Promise<void> {
+  const page = await download(PAGE);
+  await (await caches.open(CACHE)).put(PAGE, page);
+}
+
+async function answer(path: string, request: Request): Promise<Response> {
+  return (await stored(path).catch(() => undefined)) ?? fetch(request);
+}
+
+self.addEventListener("install", (event) => event.waitUntil(install()));
+
+self.addEventListener("activate", (event) =>
+  event.waitUntil(Promise.all([self.clients.claim(), dropUnusedReleases()])),
+);
+
+self.addEventListener("message", ({ data, source }) => {
+  if (data?.running) source?.postMessage({ outdated: data.running !== RELEASE.entry });
+});
+
+self.addEventListener("fetch", (event) => {
+  const { request } = event;
+  const { origin, pathname } = new URL(request.url);
+  if (request.method !== "GET" || origin !== location.origin) return;
+  if (request.mode === "navigate" && SCREEN.test(pathname)) {
+    event.respondWith(answer(PAGE, request));
+    event.waitUntil(renewHeaders().catch(() => {}));
+  } else if (isAsset(pathname) || RELEASE.files.includes(pathname)) {
+    event.respondWith(answer(pathname, request));
+  }
+});

@@ -1,0 +1,32 @@
+import { anyUnstored } from "../../vault/device-store";
+import type { Outbox } from "../../vault/outbox";
+import { Button } from "../kit/button";
+import { Notice } from "../kit/notice";
+import { toast } from "../kit/toast";
+import { useAction } from "../use-action";
+import { outdated } from "./release";
+
+async function update(outbox: Outbox): Promise<void> {
+  // Typing can go on while a draft is being stored.
+  do await outbox.flush();
+  while (outbox.volatile && !anyUnstored());
+  if (!anyUnstored()) return location.reload();
+  toast("Not updated: your latest changes exist only in this tab. Update once they are saved.", {
+    tone: "error",
+  });
+}
+
+export function UpdateBanner({ outbox }: { outbox: Outbox }) {
+  const { busy, run } = useAction(() => update(outbox));
+  if (!outdated.value) return null;
+  const button = (
+    <Button busy={busy} onClick={run}>
+      Update
+    </Button>
+  );
+  return (
+    <Notice title="A new release is ready" actions={button}>
+      Updating reloads this tab. What you have typed is kept.
+    </Notice>
+  );
+}
