@@ -10,7 +10,8 @@ from sealed_notes.server.http.headers import CONTENT_SECURITY_POLICY
 from sealed_notes.server.http.page import BUILT_PAGE
 
 CACHED = """async () => {
-    const all = await Promise.all((await caches.keys()).map(async (name) => (await caches.open(name)).keys()));
+    const names = await caches.keys();
+    const all = await Promise.all(names.map(async (name) => (await caches.open(name)).keys()));
     return all.flat().map(({ url }) => new URL(url).pathname);
 }"""
 STATUSES = "(paths) => Promise.all(paths.map(async (path) => (await fetch(path)).status))"

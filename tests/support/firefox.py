@@ -37,7 +37,8 @@ QUIET = {
 }
 _FIND = """(selector, name) => [...document.querySelectorAll(selector)].find((element) =>
     element.checkVisibility() && !element.disabled && (name === null ||
-    [element.ariaLabel, element.labels?.[0]?.textContent, element.textContent].some((n) => n?.trim() === name)))"""
+    [element.ariaLabel, element.labels?.[0]?.textContent, element.textContent]
+        .some((n) => n?.trim() === name)))"""
 
 
 def wait_for(probe, describe):

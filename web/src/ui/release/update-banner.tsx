@@ -1,12 +1,12 @@
 import { anyUnstored } from "../../vault/device-store";
-import type { Outbox } from "../../vault/outbox";
+import type { Vault } from "../../vault/vault";
 import { Button } from "../kit/button";
 import { Notice } from "../kit/notice";
 import { toast } from "../kit/toast";
 import { useAction } from "../use-action";
 import { outdated } from "./release";
 
-async function update(outbox: Outbox): Promise<void> {
+async function update(outbox: Vault["outbox"]): Promise<void> {
   // Typing can go on while a draft is being stored.
   do await outbox.flush();
   while (outbox.volatile && !anyUnstored());
@@ -16,7 +16,7 @@ async function update(outbox: Outbox): Promise<void> {
   });
 }
 
-export function UpdateBanner({ outbox }: { outbox: Outbox }) {
+export function UpdateBanner({ outbox }: { outbox: Vault["outbox"] }) {
   const { busy, run } = useAction(() => update(outbox));
   if (!outdated.value) return null;
   const button = (
