@@ -85,13 +85,14 @@ def test_works_with_no_server_and_signing_out_leaves_only_the_app(site, release,
     tab.editor.fill("The ferry leaves at ten.")
     expect(tab.text("The server cannot be reached").first).to_be_visible()
 
-    site.restart(breach_range_url="https://ranges.example/range/")
+    # This setting widens the policy. No password is chosen here, so nothing asks that address.
+    site.restart(hibp_check_enabled=True, hibp_url=f"{site.url}/range")
     tab.wake()
     tab.await_saved()
     assert [note.body for note in ada.notes()] == ["The ferry leaves at ten."]
     tab.go("/settings")
-    tab.await_true("""async () =>
-        (await caches.match("/")).headers.get("content-security-policy").includes("ranges.example")""")
+    tab.await_true(f"""async () =>
+        (await caches.match("/")).headers.get("content-security-policy").includes("{site.url}")""")
 
     tab.go("/")
     tab.unlock()
