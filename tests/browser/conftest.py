@@ -1,7 +1,8 @@
 """Fixtures for tests in Chromium.
 
 `site` is a server, and `ada` a Python client of its first account. `tab` is signed in to that account;
-`open_device()` gives further browsers. A test fails if one of them logs an unexpected error.
+`open_tab()` gives further such browsers, and `open_device()` new ones.
+A test fails if one of them logs an unexpected error.
 """
 
 import os
@@ -10,9 +11,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from sealed_notes import Client
+from tests.support.account import RECOVERY_CODE, ReadyAccount
 from tests.support.held_replies import HeldReplies
-from tests.support.tab import PASSWORD, Device
+from tests.support.tab import Device
 
 # Generous, because RSA key generation on a busy machine has a long tail. Passing tests do not wait.
 TIMEOUT_MS = int(os.environ.get("NOTES_TEST_TIMEOUT_MS", 45_000))
@@ -85,14 +86,25 @@ def open_device(chromium, site):
 
 
 @pytest.fixture
-def ada(site):
-    """Her recovery code is `ada.recovery_code`."""
-    codes = []
-    with Client.register(site.url, "ada", PASSWORD, save_recovery_code=codes.append) as client:
-        client.recovery_code = codes[0]
-        yield client
+def account(site):
+    with ReadyAccount(site) as made:
+        yield made
 
 
 @pytest.fixture
-def tab(ada, open_device):
-    return open_device().tab("/login").sign_in("ada")
+def ada(account):
+    """Her recovery code is `ada.recovery_code`."""
+    client = account.device()
+    client.recovery_code = RECOVERY_CODE
+    return client
+
+
+@pytest.fixture
+def open_tab(account, open_device):
+    """Opens her notes in another browser. Takes the options of `open_device`."""
+    return lambda **options: open_device(**options).resumed_tab(account.person())
+
+
+@pytest.fixture
+def tab(ada, open_tab):
+    return open_tab()

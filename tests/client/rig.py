@@ -1,39 +1,17 @@
-"""A real server with a real account, whose keys come from the vectors so that no test waits for RSA."""
+"""A real server with a real account, behind a wire that tests can watch and break."""
 
 import functools
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 from anyio import to_thread
 from starlette.requests import Request
 from starlette.responses import Response
 
-from sealed_notes import Client
-from sealed_notes.client import device
-from sealed_notes.client.accounts import SignedIn
-from sealed_notes.client.crypto.password import create_password_credential
-from sealed_notes.client.crypto.recovery import create_recovery_credential, new_recovery_code
-from sealed_notes.protocol.accounts import Registration, Session
-from sealed_notes.server.accounts.hashing import AuthKeyHasher
-from sealed_notes.server.accounts.registration import create_account
-from sealed_notes.server.vault import queries
-from tests.support.cast import Cast
-from tests.vectors.shared import ACCOUNT_ID, KEY_SET, MASTER_KEY
+from tests.support.account import PASSWORD, RECOVERY_CODE, USERNAME, ReadyAccount
 
-USERNAME = "ada"
-PASSWORD = "cr\u00e8me kettle orbit walnut"
+__all__ = ["PASSWORD", "RECOVERY_CODE", "USERNAME"]
+
 NEW_PASSWORD = "plinth marmot quasar fennel"
-RECOVERY_CODE = new_recovery_code()
-
-
-@functools.cache
-def _account():
-    password = create_password_credential(PASSWORD, ACCOUNT_ID, MASTER_KEY)
-    recovery = create_recovery_credential(RECOVERY_CODE, ACCOUNT_ID, MASTER_KEY)
-    form = Registration(
-        username=USERNAME, account_id=ACCOUNT_ID, password=password, recovery=recovery, key_set=KEY_SET
-    )
-    return form, AuthKeyHasher().hash(password.auth_key)
 
 
 @dataclass
@@ -100,37 +78,10 @@ def after(action):
     return fault
 
 
-class Rig(ExitStack):
+class Rig(ReadyAccount):
     def __init__(self, start_server):
-        super().__init__()
         self.wire = Wire()
-        self.server = start_server(wrap=self.wire)
-        self._cast = self.enter_context(closing(Cast(self.server)))
-        self._owner = self._cast.visitor()
-        with self.server.db.write() as conn:
-            self._owner.user_id = create_account(conn, *_account(), "admin", self.server.clock()).id
-
-    def person(self):
-        """Speaks raw HTTP, with a login of its own."""
-        return self._cast.other_device(self._owner)
-
-    def device(self, home=None):
-        """A client with a login of its own, got without Argon2id."""
-        person = self.person()
-        signed_in = SignedIn(Session(**person.get("/api/auth/session").json()), MASTER_KEY, person.cookies)
-        return self.enter_context(Client(*device.start(self.server.url, None, home, lambda _: signed_in)))
-
-    def row(self, item):
-        return dict(self.server.sql("SELECT * FROM items WHERE id = :id", id=item.id)[0]._mapping)
-
-    def tamper(self, item, **columns):
-        """Changes a row as someone with write access to the database could, so that clients fetch it."""
-        with self.server.db.write() as conn:
-            vault = queries.get_vault(conn, self._owner.user_id)
-            seq = vault.advance(self.server.clock())
-            changed = {"content_seq": seq} | columns | {"seq": seq}
-            queries.update_items(conn, self._owner.user_id, {item.id: changed})
-            queries.save_vault(conn, self._owner.user_id, vault)
+        super().__init__(start_server(wrap=self.wire))
 
     def backup(self):
         """Returns a function that puts the database back to this moment."""

@@ -1,10 +1,21 @@
 """A person at a browser tab."""
 
 import re
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-PASSWORD = "lantern orchid gravel témpo"
+from sealed_notes.client.crypto.device import seal_stored_key
+from sealed_notes.protocol.fields import from_base64, to_base64
+from sealed_notes.server.logins import cookies
+from tests.support.account import PASSWORD
+from tests.vectors.shared import ACCOUNT_ID, MASTER_KEY
+
+_REMEMBER = """([profile, key]) => {
+    localStorage.setItem("sealed-notes/account", JSON.stringify({ format: 1, value: profile }));
+    localStorage.setItem("sealed-notes/last-active", Date.now());
+    sessionStorage.setItem("sealed-notes/key", JSON.stringify({ format: 1, value: key }));
+}"""
 
 # The page's own console is not told of every violation, so a listener repeats them there.
 _REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation", (event) =>
@@ -38,6 +49,35 @@ class Device:
     def tab(self, path="/"):
         tab = Tab(self, self.context.new_page())
         tab.go(path)
+        return tab
+
+    def resumed_tab(self, person):
+        """A tab in the state that a sign-in leaves, for the login of `person`, without Argon2id."""
+        self.context.add_cookies(
+            [
+                {
+                    "name": each.name,
+                    "value": person.cookies[each.name],
+                    "domain": urlsplit(self.url).hostname,
+                    "path": each.path,
+                    "secure": True,
+                    "httpOnly": each.http_only,
+                }
+                for each in (cookies.ACCESS, cookies.REFRESH, cookies.CSRF)
+            ]
+        )
+        profile = person.get("/api/auth/session").json()
+        key = seal_stored_key(from_base64(profile.pop("login_secret")), ACCOUNT_ID, MASTER_KEY)
+        tab = Tab(self, self.context.new_page())
+        tab.page.route(
+            "**/blank",
+            lambda route: route.fulfill(body="<link rel=icon href=data:,>", content_type="text/html"),
+        )
+        tab.go("/blank")
+        tab.page.evaluate(_REMEMBER, [profile, to_base64(key)])
+        tab.page.unroute_all()
+        tab.page.evaluate("location.replace('/')")
+        tab.await_notes()
         return tab
 
 

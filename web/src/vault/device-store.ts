@@ -47,8 +47,9 @@ export class DeviceStore {
 
   db(): Promise<IDBPDatabase<Schema>> {
     this.#db ??= openDB<Schema>(this.name, FORMAT, {
-      upgrade(db) {
-        db.createObjectStore("meta").put(randomId().slice(0, 12), "device");
+      upgrade(db, _from, _to, tx) {
+        const named = db.createObjectStore("meta").put(randomId().slice(0, 12), "device");
+        void Promise.allSettled([named, tx.done]); // If they fail, so does opening.
         db.createObjectStore("rows", { keyPath: "id" });
         for (const name of ["outbox", "uploads", "chunks"] as const) db.createObjectStore(name);
       },
@@ -56,6 +57,9 @@ export class DeviceStore {
       terminated: () => {
         this.#db = null;
       },
+    }).catch((error) => {
+      this.#db = null; // There may be room next time.
+      throw error;
     });
     return this.#db;
   }
