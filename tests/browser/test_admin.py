@@ -17,6 +17,12 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 
 @pytest.fixture
+def tab(ada, open_device):
+    """With a real sign-in, which the log then shows."""
+    return open_device().tab("/login").sign_in("ada")
+
+
+@pytest.fixture
 def people(ada, site):
     cast = Cast(site)
     yield cast

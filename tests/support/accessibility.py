@@ -5,8 +5,8 @@ from pathlib import Path
 
 _AXE = Path(__file__).parents[2] / "web/node_modules/axe-core/axe.min.js"
 _RUN = """async (only) => {
-    await Promise.allSettled(document.getAnimations().filter((each) => each.effect.getTiming().iterations === 1)
-        .map((each) => each.finished));
+    const ending = document.getAnimations().filter((each) => each.effect.getTiming().iterations === 1);
+    await Promise.allSettled(ending.map((each) => each.finished));
     const { violations } = await axe.run({ preload: false, resultTypes: ["violations"], ...only });
     return violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html.slice(0, 120))}`);
 }"""
@@ -17,10 +17,11 @@ _OVERFLOWING = """() => {
         if (!width || !element.checkVisibility({ visibilityProperty: true })) return [];
         if (left < -1 || right > innerWidth + 1) return [element.outerHTML.slice(0, 120)];
         const { overflowX, textOverflow } = getComputedStyle(element);
-        const scrolls = overflowX === "auto" || textOverflow === "ellipsis" || element.matches(".visually-hidden");
+        const scrolls = overflowX === "auto" || textOverflow === "ellipsis"
+            || element.matches(".visually-hidden");
         return scrolls && !element.matches(".sheet, dialog") ? [] : [...element.children].flatMap(sticksOut);
     };
-    return [...sticksOut(document.body), ...(document.documentElement.scrollWidth > innerWidth ? ["the page"] : [])];
+    return document.documentElement.scrollWidth > innerWidth ? ["the page"] : sticksOut(document.body);
 }"""
 
 
