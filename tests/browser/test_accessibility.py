@@ -41,7 +41,6 @@ def test_settings_import_and_the_console(open_tab):
                 tab.page.get_by_role("navigation").get_by_role("link", name=name, exact=True).click()
             tab.await_true("() => !document.querySelector('.spinner')")
             sweep.check(f"{link} {name}", tab.page.get_by_role("heading", level=2))
-        tab.page.evaluate("scrollTo(0, 0)")
         tab.page.get_by_role("link", name="Back to notes").click()
     tab.button("Lock").click()
     sweep.check("locked", tab.button("Unlock"))

@@ -43,7 +43,7 @@ function DropZone() {
   };
   return (
     <section
-      class={classes("drop-zone", over && "over")}
+      class={classes("import-target", over && "over")}
       aria-label="Files to import"
       onDragOver={track(true)}
       onDragLeave={track(false)}
