@@ -24,6 +24,9 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # The address bar's hidden pop-ups would cost each new browser window a second of CPU time.
+    "--disable-features=InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,"
+    "WebUIReloadButton,PreloadTopChromeWebUI",
     # A name that is not localhost, for the pages that explain a wrong address.
     "--host-resolver-rules=MAP notes.test 127.0.0.1",
 ]
