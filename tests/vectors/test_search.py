@@ -13,6 +13,7 @@ PLAIN = dict.fromkeys(("pinned", "starred", "archived", "trashed"), False) | {
     "created": to_datetime(0),
     "modified": to_datetime(0),
     "revision": 1,
+    "attachments": (),
 }
 
 

@@ -104,8 +104,8 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...sl
           onKeyDown={onTitleKey}
         />
       </div>
-      <Attachments vault={vault} note={note} editable={mode !== "locked"} />
       {slots.belowTitle}
+      <Attachments vault={vault} note={note} editable={mode !== "locked"} />
       {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
       <div ref={host} class="body-editor" hidden={mode !== "write"} />
       {mode !== "write" && (
