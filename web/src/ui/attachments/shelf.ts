@@ -8,7 +8,7 @@ import { mergeText } from "../../vault/merge-text";
 import { Serial } from "../../vault/serial";
 import type { Vault } from "../../vault/vault";
 import { opened } from "../auth/state";
-import { collect, objectUrl, revoke, revokeAll, saveStream } from "../download";
+import { collect, objectUrl, revoke, saveStream } from "../download";
 import { toast } from "../kit/toast";
 import { messageOf } from "../use-action";
 import { idsIn, linkTo, withoutLinks } from "./links";
@@ -130,7 +130,6 @@ export class Shelf {
   close(): void {
     for (const job of this.jobs.peek()) job.cancel();
     this.dropPreviews();
-    revokeAll();
   }
 
   private async upload(noteId: string, id: string, file: File): Promise<void> {

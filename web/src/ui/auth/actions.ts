@@ -3,6 +3,7 @@ import { logout } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
 import { rememberProfile, tabKey } from "../../vault/remembered";
+import { revokeAll } from "../download";
 import { clearToasts } from "../kit/toast";
 import { navigate } from "../router";
 import { markActive, watchIdle } from "./idle";
@@ -44,6 +45,7 @@ export async function close(reason: string | null): Promise<void> {
   current.account.close();
   whileOpen.abort();
   clearToasts();
+  revokeAll();
   proofRequest.peek()?.settle(null);
   takeover.value = rotating.value = null;
   unsentAtSignOut.value = 0;
