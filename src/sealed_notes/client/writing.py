@@ -120,7 +120,7 @@ def too_large(limit: int) -> Refused:
 
 def _stored(write: Write, key_version: int) -> Entry:
     return Entry(
-        **write.model_dump(exclude={"base_revision", "files"}),
+        **write.model_dump(exclude={"base_revision", "keep", "files"}),
         server_revision=write.revision,
         problem=None,
         key_version=0 if write.kind == "tombstone" else key_version,

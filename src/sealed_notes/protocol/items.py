@@ -48,6 +48,7 @@ class Write(Model):
     parent_id: Id | None = None
     flags: Annotated[int, Field(ge=0, le=7)] = 0
     files: Annotated[tuple[Id, ...], Field(max_length=NOTE_ATTACHMENTS)] = ()
+    keep: bool = Field(False, description="Put the content that this replaces into the note's history.")
 
 
 class WriteBatch(Model):

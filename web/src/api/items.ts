@@ -38,6 +38,7 @@ export interface Write {
   parent_id: string | null;
   flags: number;
   files?: string[];
+  keep?: boolean;
 }
 
 type WireRow = [string, Kind, number, number, Bytes | null, Bytes | null, string | null, number];

@@ -16,6 +16,7 @@ export interface Version {
 export interface Attempt extends Version {
   baseRevision: number;
   writer: string;
+  keep?: boolean;
 }
 
 export interface Edit {
@@ -25,6 +26,8 @@ export interface Edit {
   /** The version that `doc` was made from; null for a new item. */
   base: Version | null;
   sent?: Attempt;
+  /** The server is to put the version that this replaces into the history. */
+  keep?: boolean;
 }
 
 export interface Change {
@@ -50,7 +53,7 @@ function settleAttempt(edit: Edit, remote: Version): Edit {
   const { sent, ...rest } = edit;
   if (!sent) return edit;
   if (remote.doc.writers[sent.writer] === sent.doc.writers[sent.writer]) {
-    return { ...rest, base: { kind: sent.kind, revision: sent.revision, doc: sent.doc } };
+    return { ...rest, keep: false, base: { kind: sent.kind, revision: sent.revision, doc: sent.doc } };
   }
   return remote.revision >= sent.revision ? rest : edit;
 }

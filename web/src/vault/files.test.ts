@@ -81,3 +81,21 @@ test("attachments added on two devices both stay, and a wiped text is in the his
   const [{ revision }] = await getVersions(a.vault.http, id);
   expect((await b.vault.version(id, revision)).body).toBe("long ".repeat(200));
 });
+
+test("a restored version has its attachments again, and the text it replaced is kept", async () => {
+  const device = await new Device(account).open();
+  const { vault } = device;
+  const bytes = randomBytes(100);
+  const attachment = await add(device, bytes);
+  const id = vault.create({ kind: "note", doc: { body: "long ".repeat(500), attachments: [attachment] } });
+  await vault.sync.now();
+  vault.edit(id, { body: "short", attachments: [] });
+  await vault.sync.now();
+  await vault.restoreVersion(id, await vault.version(id, 1));
+  await vault.sync.now();
+
+  const other = await new Device(account).open();
+  await other.vault.sync.now();
+  expect(await read(other, other.vault.get(id)?.doc.attachments[0])).toBe(digest(bytes));
+  expect((await other.vault.version(id, 2)).body).toBe("short");
+});

@@ -127,7 +127,7 @@ export class Pusher {
     const writers = stamp(seen, writer, this.clock());
     const doc = { ...(edit.kind === "tombstone" ? EMPTY_DOC : edit.doc), writers };
     const revision = Math.max(baseRevision, confirmed?.revision ?? 0, edit.base?.revision ?? 0) + 1;
-    const sent = { kind: edit.kind, baseRevision, revision, doc, writer };
+    const sent = { kind: edit.kind, baseRevision, revision, doc, writer, keep: edit.keep };
     replica.update(id, { edit: { ...edit, sent } });
     return sent;
   }
@@ -154,6 +154,7 @@ export class Pusher {
         wrapped_key,
         content,
         files,
+        ...(attempt.keep && { keep: true }),
         parent_id: item?.parentId ?? null,
         flags: toBits(item ?? {}),
       },

@@ -225,6 +225,21 @@ export class Vault {
     );
   }
 
+  /** Brings back a version's title, text and attachments. Returns what it replaced, which goes into the history. */
+  async restoreVersion(id: string, { title, body, attachments }: Doc): Promise<Doc> {
+    await this.sync.now();
+    const present = this.get(id);
+    if (!present || this.outbox.changes.get(id)?.edit || this.replica.problems.has(id))
+      throw new Error(
+        "Nothing was restored: the present text has to reach the server first, or it would be lost.",
+      );
+    this.edit(id, { title, body, attachments, trashed: null });
+    const edit = this.outbox.changes.get(id)?.edit;
+    if (edit) this.replica.update(id, { edit: { ...edit, keep: true } });
+    this.changed();
+    return present.doc;
+  }
+
   /** Stores and opens attachments. */
   get files(): Files {
     return this.sync.files;

@@ -113,7 +113,7 @@ class _Transaction:
     def _plan_history(self, write: Write, old: Stored) -> int:
         if write.kind == "tombstone":
             self.deleted_notes.append(write.id)
-        elif history.worth_keeping(old, len(write.content), self.now):
+        elif write.keep or history.worth_keeping(old, len(write.content), self.now):
             self.kept.append(write.id)
             self.vault.bytes_used += old.size
             # Even a full account can shorten a note and take that back.

@@ -4,15 +4,18 @@ import "./adopt-styles";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { commonmarkLanguage, markdown } from "@codemirror/lang-markdown";
 import { syntaxHighlighting } from "@codemirror/language";
-import { Compartment } from "@codemirror/state";
-import { EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
+import { type ChangeSet, Compartment, type Text } from "@codemirror/state";
+import { type Command, EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
 import { GFM } from "@lezer/markdown";
 import { attachmentsInEditor } from "../attachments/in-editor";
 import { codeHighlighter, findLanguage } from "../markdown/code";
 import { toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
+import { conflicts, type TitleAccess } from "./conflicts";
+import { findAndReplace } from "./find";
 import { changeTo, incoming } from "./incoming";
 import { liveStyle } from "./live-style";
 import { searchMatches, setTerms } from "./matches";
+import { pasteAsMarkdown } from "./paste";
 
 interface BodyEditorOptions {
   parent: HTMLElement;
@@ -20,12 +23,14 @@ interface BodyEditorOptions {
   onChange: (text: string) => void;
   /** The caret tried to go above the first line. */
   onLeaveTop: () => void;
+  title: TitleAccess;
 }
 
 const spelling = new Compartment();
 
 const writing = [
   history(),
+  findAndReplace,
   keymap.of([...writingKeymap, ...defaultKeymap, ...historyKeymap]),
   markdown({
     base: commonmarkLanguage,
@@ -38,6 +43,7 @@ const writing = [
   attachmentsInEditor,
   noteLinks,
   searchMatches,
+  pasteAsMarkdown,
   placeholder("Start writing…"),
   spelling.of([]),
   EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
@@ -51,16 +57,30 @@ const writing = [
   }),
 ];
 
+/** Far cheaper than joining a long note's lines again. */
+function applied(changes: ChangeSet, text: string): string {
+  let [result, done] = ["", 0];
+  changes.iterChanges((from, to, _fromB, _toB, inserted) => {
+    result += text.slice(done, from) + inserted.toString();
+    done = to;
+  });
+  return result + text.slice(done);
+}
+
 /** The Markdown editor of one note. */
 export class BodyEditor {
   private readonly view: EditorView;
   /** The text as last given or reported. Unlike the view's, it may have CRLF line endings. */
   private known: string;
+  /** The document that `known` equals character for character, if there is one. */
+  private exact: Text | null = null;
 
-  constructor({ parent, text, onChange, onLeaveTop }: BodyEditorOptions) {
-    const report = ({ transactions, state }: ViewUpdate) => {
+  constructor({ parent, text, onChange, title, onLeaveTop }: BodyEditorOptions) {
+    const report = ({ transactions, changes, startState, state, view }: ViewUpdate) => {
       if (!transactions.some((change) => change.docChanged && !change.annotation(incoming))) return;
-      this.known = state.doc.toString();
+      const follows = startState.doc === this.exact && state.doc === view.state.doc;
+      this.known = follows ? applied(changes, this.known) : view.state.doc.toString();
+      this.exact = view.state.doc;
       onChange(this.known);
     };
     const leaveTop = ({ state }: EditorView) => {
@@ -75,6 +95,8 @@ export class BodyEditor {
         keymap.of([{ key: "ArrowUp", run: leaveTop }]),
         writing,
         EditorView.updateListener.of(report),
+        // After `report`, so that the vault has the new text when a settled title is saved.
+        conflicts(title),
       ],
     });
   }
@@ -87,11 +109,17 @@ export class BodyEditor {
   receive(text: string): void {
     if (text === this.known) return;
     this.known = text;
+    this.exact = null;
     this.view.dispatch(changeTo(this.view.state, text));
   }
 
   focus(): void {
     this.view.focus();
+  }
+
+  run(command: Command): void {
+    this.view.focus();
+    command(this.view);
   }
 
   /** Lines count from 0. */

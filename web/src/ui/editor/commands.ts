@@ -5,7 +5,7 @@ import type { Command, EditorView, KeyBinding } from "@codemirror/view";
 import type { SyntaxNode } from "@lezer/common";
 import { taskToggle } from "../markdown/syntax";
 
-function enclosing(state: EditorState, position: number, ...names: string[]): SyntaxNode | null {
+export function enclosing(state: EditorState, position: number, ...names: string[]): SyntaxNode | null {
   let node: SyntaxNode | null = syntaxTree(state).resolveInner(position, -1);
   while (node && !names.includes(node.name)) node = node.parent;
   return node;
@@ -67,9 +67,27 @@ export function typeOverSelection(event: InputEvent, view: EditorView): boolean 
   return true;
 }
 
+export const bold = toggleMark("StrongEmphasis", "**");
+export const italic = toggleMark("Emphasis", "*");
+export const strikethrough = toggleMark("Strikethrough", "~~");
+const inlineCode = toggleMark("InlineCode", "`");
+
+/** A selection of several lines becomes a block. */
+export const code: Command = (view) => {
+  const { doc, selection } = view.state;
+  const [first, last] = [doc.lineAt(selection.main.from), doc.lineAt(selection.main.to)];
+  if (first.number === last.number) return inlineCode(view);
+  const changes = [
+    { from: first.from, insert: "```\n" },
+    { from: last.to, insert: "\n```" },
+  ];
+  view.dispatch({ changes, userEvent: "input" });
+  return true;
+};
+
 export const writingKeymap: KeyBinding[] = [
-  { key: "Mod-b", run: toggleMark("StrongEmphasis", "**") },
-  { key: "Mod-i", run: toggleMark("Emphasis", "*") },
+  { key: "Mod-b", run: bold },
+  { key: "Mod-i", run: italic },
   { key: "Mod-Enter", run: (view) => toggleTaskAt(view, view.state.selection.main.head) },
   { key: "Tab", run: whereIndentable(indentMore), shift: whereIndentable(indentLess) },
 ];

@@ -2,6 +2,7 @@ import { syntaxTree } from "@codemirror/language";
 import type { EditorState, Range } from "@codemirror/state";
 import { Decoration, type DecorationSet, type EditorView } from "@codemirror/view";
 import type { SyntaxNode } from "@lezer/common";
+import { isMarker } from "../../vault/conflicts";
 import { frontMatterLength } from "../markdown/syntax";
 import { bullet, doneTask, openTask } from "./widgets";
 
@@ -47,6 +48,8 @@ class Painter {
 
   /** Says whether the node's children need a visit. */
   private visit(node: SyntaxNode): boolean {
+    // A conflict's last line looks like seven nested quotes.
+    if (node.name === "Blockquote" && isMarker(this.state.doc.lineAt(node.from).text)) return false;
     const inlineClass = INLINE_CLASSES[node.name];
     const level = /^(?:ATX|Setext)Heading(\d)$/.exec(node.name)?.[1];
     if (inlineClass) this.mark(node, inlineClass);

@@ -12,7 +12,7 @@ class Matches {
 
   update({ view, state, transactions, docChanged, viewportChanged }: ViewUpdate): void {
     const change = transactions.flatMap(({ effects }) => effects).findLast((effect) => effect.is(setTerms));
-    if (!change && !docChanged && !viewportChanged) return;
+    if (!change && !(this.terms.length && (docChanged || viewportChanged))) return;
     this.terms = change?.value ?? this.terms;
     const inSight = view.visibleRanges.flatMap(({ from, to }) =>
       matchRanges(state.sliceDoc(from, to), this.terms).map(([a, b]) => match.range(from + a, from + b)),

@@ -1,3 +1,4 @@
+import "./editor.css";
 import type { ComponentChildren, Ref } from "preact";
 import { useImperativeHandle, useLayoutEffect, useRef } from "preact/hooks";
 import { firstMatch } from "../../vault/fold";
@@ -6,7 +7,12 @@ import type { Vault } from "../../vault/vault";
 import { Attachments } from "../attachments/attachments";
 import { ReadingView } from "../markdown/reading-view";
 import { BodyEditor } from "./body-editor";
-import { showTitle } from "./title";
+import { ConflictNotice } from "./conflict-notice";
+import { showConflict } from "./conflicts";
+import { NoteFoot } from "./format-bar";
+import { openEditor } from "./open-editor";
+import { printing } from "./print";
+import { TitleField } from "./title";
 
 export interface NoteEditorHandle {
   focus: (part: "title" | "body") => void;
@@ -49,12 +55,14 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...sl
       text: note.doc.body,
       onChange: (text) => save({ body: text }),
       onLeaveTop: () => field.focus(),
+      title: { get: () => latest.current.doc.title, set: (text) => save({ title: text }) },
     });
-    body.current = editor;
+    body.current = openEditor.current = editor;
+    const titleField = new TitleField(field, note.doc.title, (text) => save({ title: text }));
     const show = (item: Item | undefined) => {
       if (!item) return;
       latest.current = item;
-      showTitle(field, item.doc.title);
+      titleField.receive(item.doc.title);
       editor.receive(item.doc.body);
     };
     show(vault.get(note.id) ?? note);
@@ -62,6 +70,7 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...sl
     return () => {
       unwatch();
       editor.destroy();
+      if (openEditor.current === editor) openEditor.current = null;
     };
   }, []);
 
@@ -82,39 +91,53 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...sl
 
   function onTitleKey(event: KeyboardEvent) {
     const atEnd = title.current?.selectionStart === title.current?.value.length;
-    if (event.isComposing || !(event.key === "Enter" || (event.key === "ArrowDown" && atEnd))) return;
+    // Safari ends the composition before the Enter that confirms it, and gives that key the code 229.
+    if (event.isComposing || event.keyCode === 229) return;
+    if (!(event.key === "Enter" || (event.key === "ArrowDown" && atEnd))) return;
     event.preventDefault();
     focus("body");
   }
 
+  const writing = mode === "write" && !printing.value;
+  function goToConflict() {
+    if (writing) body.current?.run(showConflict);
+    else sheet.current?.querySelector(".prose > :is(.conflict, .conflict-stray)")?.scrollIntoView();
+  }
+
   return (
-    <div ref={sheet} class="sheet" tabIndex={mode === "write" ? -1 : 0}>
-      <div class="note-title">
-        <textarea
-          ref={title}
-          rows={1}
-          dir="auto"
-          aria-label="Title"
-          placeholder="Untitled"
-          autocomplete="off"
-          enterkeyhint="next"
-          spellcheck={spellcheck}
-          readOnly={mode === "locked"}
-          onInput={(event) => save({ title: event.currentTarget.value.replaceAll("\n", " ") })}
-          onKeyDown={onTitleKey}
-        />
+    <>
+      <ConflictNotice body={note.doc.body} onShow={goToConflict} />
+      <div ref={sheet} class="sheet" tabIndex={mode === "write" ? -1 : 0}>
+        <div class="note-title">
+          <textarea
+            ref={title}
+            rows={1}
+            dir="auto"
+            aria-label="Title"
+            placeholder="Untitled"
+            autocomplete="off"
+            enterkeyhint="next"
+            spellcheck={spellcheck}
+            readOnly={mode === "locked"}
+            onKeyDown={onTitleKey}
+          />
+        </div>
+        {slots.belowTitle}
+        <Attachments vault={vault} note={note} editable={mode !== "locked"} />
+        {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
+        <div ref={host} class="body-editor no-print" hidden={mode !== "write"} />
+        {!writing && (
+          <ReadingView
+            body={latest.current.doc.body}
+            onToggleTask={mode === "read" ? (line) => body.current?.toggleTask(line) : undefined}
+          />
+        )}
+        {slots.belowText}
       </div>
-      {slots.belowTitle}
-      <Attachments vault={vault} note={note} editable={mode !== "locked"} />
-      {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
-      <div ref={host} class="body-editor" hidden={mode !== "write"} />
-      {mode !== "write" && (
-        <ReadingView
-          body={note.doc.body}
-          onToggleTask={mode === "read" ? (line) => body.current?.toggleTask(line) : undefined}
-        />
-      )}
-      {slots.belowText}
-    </div>
+      <NoteFoot
+        body={note.doc.body}
+        run={mode === "write" ? (command) => body.current?.run(command) : undefined}
+      />
+    </>
   );
 }

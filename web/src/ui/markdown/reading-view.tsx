@@ -1,4 +1,5 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { renderAroundConflicts } from "../editor/conflict-card";
 import { colourBlock } from "./code";
 import { renderMarkdown } from "./render";
 
@@ -20,7 +21,7 @@ export function ReadingView({ body, onToggleTask }: ReadingViewProps) {
     const view = element.current;
     if (!view) return;
     const focusedLine = lineOf(document.activeElement);
-    view.replaceChildren(renderMarkdown(body));
+    view.replaceChildren(renderAroundConflicts(body, (text) => renderMarkdown(text)));
     for (const box of view.querySelectorAll("input")) {
       box.disabled = readOnly;
       if (focusedLine && lineOf(box) === focusedLine) box.focus({ preventScroll: true });

@@ -42,3 +42,16 @@ export function sanitize(html: string): DocumentFragment {
   });
   return fragment ?? new DocumentFragment();
 }
+
+/** The same for HTML from another program, with what `htmlToMarkdown` reads. Never put the result in the page. */
+export function sanitizeForeign(html: string): DocumentFragment {
+  const fragment = purifier.sanitize(withoutFalseAlarms(html), {
+    ALLOWED_TAGS: [...TAGS.split(/\s+/), "input", "strike", "section", "article", "header", "footer"],
+    ALLOWED_ATTR: [...ATTRIBUTES.split(" "), "data-style", "aria-checked", "type", "checked"],
+    ADD_URI_SAFE_ATTR: ["data-style"],
+    ALLOW_ARIA_ATTR: false,
+    ALLOW_DATA_ATTR: false,
+    RETURN_DOM_FRAGMENT: true,
+  });
+  return fragment ?? new DocumentFragment();
+}

@@ -7,6 +7,7 @@ const OUTSIDE_ADDRESS = /^(?:https?:\/\/|mailto:|tel:)/i;
 
 /** The length of the YAML block that opens a text, or 0. */
 export function frontMatterLength(text: { slice(from: number, to: number): { toString(): string } }): number {
+  if (text.slice(0, 3).toString() !== "---") return 0;
   return FRONT_MATTER.exec(text.slice(0, FRONT_MATTER_LIMIT).toString())?.[0].length ?? 0;
 }
 

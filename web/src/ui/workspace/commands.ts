@@ -1,6 +1,10 @@
 /** Every command with its keys. The shortcuts, the palette and the shortcut sheet all read this list. */
 import type { Item } from "../../vault/item";
 import { lock } from "../auth/actions";
+import { FORMATS } from "../editor/format-bar";
+import { findInNote, runInEditor } from "../editor/open-editor";
+import { printNote } from "../editor/print";
+import { historyOf } from "../history/history-dialog";
 import { runToastAction } from "../kit/toast";
 import { navigate } from "../router";
 import { exportNotes } from "../transfer/export";
@@ -41,6 +45,10 @@ function toggleReading(model: Model): void {
   model.focus.value = "body";
 }
 
+function showHistory(model: Model): void {
+  historyOf.value = model.noteId.value;
+}
+
 const ask = (dialog: OpenDialog) => (model: Model) => {
   model.dialog.value = dialog;
 };
@@ -74,6 +82,8 @@ export const COMMANDS: readonly Command[] = [
   },
   ...(["pin", "star", "move", "tag", "archive", "export", "trash"] as const).map((name) => onNotes(name)),
   onNotes("restore", true),
+  { ...anywhere("Version history", showHistory), when: hasLiveNote },
+  { ...anywhere("Print", printNote, "Mod-p"), when: (model) => openNote(model) !== undefined },
   anywhere("New folder…", ask({ kind: "new-folder", parentId: null })),
   ...(Object.keys(VIEW_WORDS) as View[]).map((view) =>
     anywhere(`Go to ${VIEW_WORDS[view].label}`, (model) => model.show(view)),
@@ -96,8 +106,18 @@ export const COMMANDS: readonly Command[] = [
   anywhere("Commands…", ask({ kind: "palette" }), PALETTE_KEYS),
   anywhere("Keyboard shortcuts", ask({ kind: "shortcuts" }), "?"),
 
-  tell("Editor", "Bold", "Mod-b"),
-  tell("Editor", "Italic", "Mod-i"),
+  ...FORMATS.map(([label, , command, ...keys]) => ({
+    ...tell("Editor", label, ...keys),
+    when: hasLiveNote,
+    run: (model: Model) => runInEditor(model.reading, command),
+  })),
+  {
+    ...tell("Editor", "Find and replace", "Mod-f"),
+    when: hasLiveNote,
+    run: (model) => findInNote(model.reading),
+  },
+  tell("Editor", "Next or previous match", "Mod-g", "Mod-Shift-g"),
+  tell("Editor", "Paste as plain text", "Mod-Shift-v"),
   tell("Editor", "Tick or untick a task", "Mod-Enter"),
   tell("Editor", "Indent or outdent", "Tab", "Shift-Tab"),
   tell("Editor", "Link to a note", "[["),

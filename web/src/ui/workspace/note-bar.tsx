@@ -1,5 +1,18 @@
-import { ArrowLeft, BookOpen, Folder, Pin, SpellCheck, Star } from "lucide-preact";
+import {
+  ArrowLeft,
+  BookOpen,
+  Folder,
+  History,
+  Pin,
+  Printer,
+  SpellCheck,
+  Star,
+  TextSearch,
+} from "lucide-preact";
 import type { Item } from "../../vault/item";
+import { findInNote } from "../editor/open-editor";
+import { printNote } from "../editor/print";
+import { HistoryDialog, historyOf } from "../history/history-dialog";
 import { IconButton } from "../kit/button";
 import { Menu } from "../kit/menu";
 import { spellcheck, useModel } from "./model";
@@ -20,6 +33,18 @@ function NoteButtons({ note }: { note: Item }) {
       spellcheck.value = !checking;
     },
   };
+  const tools = [
+    { label: "Find and replace", icon: TextSearch, onSelect: () => findInNote(reading) },
+    {
+      label: "Version history",
+      icon: History,
+      onSelect: () => {
+        historyOf.value = note.id;
+      },
+    },
+    { label: "Print", icon: Printer, onSelect: printNote },
+    toggleSpelling,
+  ];
   if (note.doc.trashed !== null) return <Menu label="Note actions" items={noteMenu(model, [note])} />;
   return (
     <>
@@ -45,7 +70,7 @@ function NoteButtons({ note }: { note: Item }) {
         aria-pressed={note.starred}
         onClick={can.star.onSelect}
       />
-      <Menu label="Note actions" items={noteMenu(model, [note]).toSpliced(-2, 0, toggleSpelling)} />
+      <Menu label="Note actions" items={noteMenu(model, [note]).toSpliced(-2, 0, "separator", ...tools)} />
     </>
   );
 }
@@ -68,6 +93,7 @@ export function NoteBar({ note }: { note: Item | undefined }) {
       </span>
       <SaveState />
       {note && <NoteButtons note={note} />}
+      {note && historyOf.value === note.id && <HistoryDialog vault={model.vault} note={note} />}
       <NewNoteButton class="phone-only" />
     </div>
   );

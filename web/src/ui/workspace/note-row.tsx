@@ -1,6 +1,7 @@
-import { Archive, Folder, Pin, Star, TriangleAlert } from "lucide-preact";
+import { Archive, Folder, GitMerge, Pin, Star, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
+import { hasConflicts } from "../../vault/conflicts";
 import { matchRanges } from "../../vault/fold";
 import type { Item } from "../../vault/item";
 import { classes } from "../kit/classes";
@@ -38,6 +39,7 @@ interface NoteRowProps {
 
 export function NoteRow({ note, index, count, terms, date, folder, ...is }: NoteRowProps) {
   const { doc } = note;
+  const conflicted = useMemo(() => hasConflicts(doc.body), [doc]);
   const [title, preview] = useMemo(
     () => [highlighted(doc.title.slice(0, LONGEST_TITLE), terms), highlighted(excerpt(doc, terms), terms)],
     [doc, terms],
@@ -62,6 +64,7 @@ export function NoteRow({ note, index, count, terms, date, folder, ...is }: Note
             {doc.title ? title : "Untitled"}
           </span>
           {is.troubled && <TriangleAlert class="troubled" role="img" aria-label="Needs attention" />}
+          {conflicted && <GitMerge class="troubled" role="img" aria-label="Has conflicts" />}
           {note.archived && <Archive role="img" aria-label="Archived" />}
           {note.starred && <Star class="starred" role="img" aria-label="Starred" />}
           {note.pinned && <Pin class="pinned" role="img" aria-label="Pinned" />}

@@ -1,5 +1,6 @@
 /** How the workspace puts things into words. */
 
+import { withoutMarkers } from "../../vault/conflicts";
 import { firstMatch } from "../../vault/fold";
 import type { Item } from "../../vault/item";
 import type { Link } from "../../vault/links";
@@ -25,7 +26,7 @@ export function subject(items: readonly Item[]): string {
 
 /** Drops the commonest Markdown marks. A preview of one line needs no parser. */
 function plain(markdown: string): string {
-  return markdown
+  return withoutMarkers(markdown)
     .replace(/^[ \t]*(?:```.*|~~~.*|[-=*_|: ]{3,})$/gm, "")
     .replace(/(?<=[^\s.:!?])\r?\n[ \t]*(?:[-*+]|\d+[.)]) (?:\[[ xX]\] )?/g, " · ")
     .replace(/^(?:[ \t>]|#{1,6} |[-*+] |\d+[.)] |\[[ xX]\] )+/gm, "")
