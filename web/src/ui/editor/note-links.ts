@@ -4,6 +4,9 @@ import {
   type Completion,
   type CompletionContext,
   type CompletionResult,
+  closeCompletion,
+  completionKeymap,
+  currentCompletions,
 } from "@codemirror/autocomplete";
 import { ensureSyntaxTree, syntaxTree } from "@codemirror/language";
 import { type EditorState, Prec, type Range } from "@codemirror/state";
@@ -85,6 +88,10 @@ function complete(context: CompletionContext, known?: Suggest): CompletionResult
   };
 }
 
+/** CodeMirror's own binding also takes Escape just after any typing, with no list on screen. */
+const closeList = (view: EditorView): boolean =>
+  currentCompletions(view.state).length > 0 && closeCompletion(view);
+
 function headingPosition(state: EditorState, key: string): number | undefined {
   let found: number | undefined;
   (ensureSyntaxTree(state, state.doc.length, 1000) ?? syntaxTree(state)).iterate({
@@ -121,5 +128,12 @@ export const noteLinks = [
     EditorView.domEventHandlers({ mousedown: followPressed }),
     keymap.of([{ key: "Alt-Enter", run: followAtCaret }]),
   ]),
-  autocompletion({ override: [(context) => complete(context)], icons: false }),
+  autocompletion({ override: [(context) => complete(context)], icons: false, defaultKeymap: false }),
+  Prec.highest(
+    keymap.of(
+      completionKeymap.map((binding) =>
+        binding.key === "Escape" ? { ...binding, run: closeList } : binding,
+      ),
+    ),
+  ),
 ];
