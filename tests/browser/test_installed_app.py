@@ -95,7 +95,6 @@ def test_works_with_no_server_and_signing_out_leaves_only_the_app(site, release,
         (await caches.match("/")).headers.get("content-security-policy").includes("{site.url}")""")
 
     tab.go("/")
-    tab.unlock()
     tab.page.get_by_role("button", name="ada").click()
     tab.page.get_by_role("menuitem", name="Sign out").click()
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
