@@ -32,6 +32,7 @@ def test_first_account_is_the_admin_and_is_signed_in(visitor):
         "login_secret": session["login_secret"],
         "kdf": form["password"]["kdf"],
         "envelope": form["password"]["envelope"],
+        "recovery_envelope": form["recovery"]["envelope"],
         "key_set": form["key_set"],
         "keys_created_at": visitor.server.clock(),
         "rotation_due": False,

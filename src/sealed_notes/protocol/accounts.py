@@ -81,6 +81,7 @@ class Session(Model):
     login_secret: Key
     kdf: Kdf
     envelope: WrappedKey
+    recovery_envelope: WrappedKey
     key_set: KeySet
     keys_created_at: int
     rotation_due: bool

@@ -19,21 +19,17 @@ function chunkPlace(accountId: string, { file }: FileKey, number: number, last: 
   return place("attachment", accountId, file, number, last ? 1 : 0);
 }
 
-/** Seals a stream of any length while holding one chunk of it. `onSize` gets the true length at its end. */
-export async function* sealChunks(
-  accountId: string,
-  fileKey: FileKey,
-  source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  onSize: (size: number) => void,
-): AsyncGenerator<Bytes> {
-  const key = await importKey(fileKey);
+export type Parts = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+/** Seals a stream of any length while holding one chunk of it. */
+export async function* sealStream(key: CryptoKey, placeOf: (number: number, last: boolean) => Bytes, source: Parts): AsyncGenerator<Bytes> {
   const chunk = new Uint8Array(CHUNK_BYTES);
   let [number, filled] = [0, 0];
-  async function* append(part: Uint8Array): AsyncGenerator<Bytes> {
+  for await (const part of source) {
     for (let taken = 0; taken < part.length; ) {
       // A full chunk waits until more comes, since only then is it known not to be the last.
       if (filled === CHUNK_BYTES) {
-        yield await seal(key, chunkPlace(accountId, fileKey, number++, false), chunk);
+        yield await seal(key, placeOf(number++, false), chunk);
         filled = 0;
       }
       const piece = part.subarray(taken, taken + CHUNK_BYTES - filled);
@@ -42,12 +38,21 @@ export async function* sealChunks(
       taken += piece.length;
     }
   }
-  for await (const part of source) yield* append(part);
-  const size = number * CHUNK_BYTES + filled;
-  onSize(size);
-  for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES)
-    yield* append(new Uint8Array(Math.min(left, CHUNK_BYTES)));
-  yield await seal(key, chunkPlace(accountId, fileKey, number, true), chunk.subarray(0, filled));
+  yield await seal(key, placeOf(number, true), chunk.subarray(0, filled));
+}
+
+/** Pads and seals an attachment. `onSize` gets its true length at its end. */
+export async function* sealChunks(accountId: string, fileKey: FileKey, source: Parts, onSize: (size: number) => void): AsyncGenerator<Bytes> {
+  async function* padded(): AsyncGenerator<Uint8Array> {
+    let size = 0;
+    for await (const part of source) {
+      size += part.length;
+      yield part;
+    }
+    onSize(size);
+    for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES) yield new Uint8Array(Math.min(left, CHUNK_BYTES));
+  }
+  yield* sealStream(await importKey(fileKey), (number, last) => chunkPlace(accountId, fileKey, number, last), padded());
 }
 
 /** Returns the chunk's part of the file, without padding. */

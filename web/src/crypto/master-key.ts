@@ -52,7 +52,7 @@ export class MasterKey {
     return key;
   }
 
-  deriveBytes(label: "recovery-verifier", salt: Bytes): Promise<Bytes> {
+  deriveBytes(label: "recovery-verifier" | "backup", salt: Bytes): Promise<Bytes> {
     return deriveBytes(this.secret, label, salt);
   }
 }

@@ -65,6 +65,7 @@ def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Sessio
         login_secret=login.secret,
         kdf=user.kdf,
         envelope=user.password_envelope,
+        recovery_envelope=user.recovery_envelope,
         key_set=key_set,
         keys_created_at=keys_created_at,
         rotation_due=ctx.clock() - keys_created_at >= ROTATE_AFTER,
