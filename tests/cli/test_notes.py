@@ -82,17 +82,21 @@ def test_folders(notes, client):
 def test_import_and_export_report_what_they_left(notes, client, tmp_path):
     source, out = tmp_path / "in", tmp_path / "out"
     source.mkdir()
-    (source / "good.md").write_text("good")
+    (source / "good.md").write_text("---\ndate: 01/02/2024\n---\n![[picture.png]] ![[gone.png]]")
     (source / "picture.png").touch()
     legacy = tmp_path / "legacy.txt"
     legacy.write_bytes(b"caf\xe9")
-    assert "picture.png: it is not a Markdown" in notes("import", source).err
+    said = notes("import", source).err
+    assert "“gone.png” is missing" in said and "ambiguous" in said and "1 note and 1 attachment." in said
+    assert "Imported 0 notes. Passed over 1 note" in notes("import", source).err
     failed = notes("import", legacy, tmp_path / "missing.md", code=1).err
     assert "--encoding" in failed and "missing.md" in failed and "Imported 0 notes. 2 failed." in failed
     assert "no text encoding" in notes("import", legacy, "--encoding", "rot13", code=1).err
     notes("import", legacy, "--encoding", "cp1252")
-    assert "Exported 2 notes." in notes("export", out).err
-    assert (out / "legacy.md").read_bytes() == "café".encode()
+    client.trash(client.search("café")[0])
+    assert "Exported 1 note " in notes("export", tmp_path / "some", "--no-trash").err
+    assert "Exported 2 notes and 1 attachment." in notes("export", out).err
+    assert (out / "legacy.md").read_bytes().endswith("---\ncafé".encode())
     (out / "good.md").write_text("changed by hand")
     assert "good (2).md" in notes("export", out).err
 
@@ -103,7 +107,7 @@ def test_file_names_survive_an_ascii_locale(client, home, tmp_path):
     ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": 0, "PYTHONCOERCECLOCALE": 0}
     for command, folder in (("import", "in"), ("export", "out")):
         assert run_notes(command, tmp_path / folder, home=home, **ascii_locale).returncode == 0
-    assert (client.notes()[0].title, (tmp_path / "out/東京.md").read_text()) == ("東京", "text")
+    assert (client.notes()[0].title, (tmp_path / "out/東京.md").read_text()[-4:]) == ("東京", "text")
 
 
 def test_a_bad_row_is_a_warning_until_it_is_mended(rig, notes, client, tmp_path):
@@ -114,7 +118,7 @@ def test_a_bad_row_is_a_warning_until_it_is_mended(rig, notes, client, tmp_path)
         rig.tamper(each, content=forms.box(285))
     shown = notes("cat", note.id)
     assert shown.out == "good" and f"{note.id} is damaged or forged" in shown.err
-    assert "may lack 1 item" in notes("export", tmp_path / "out", code=1).err
+    assert f"{unseen.id}: the server's copy is in doubt" in notes("export", tmp_path / "out", code=1).err
     assert "--force" in notes("logout", code=1).err
     assert note.id not in notes("sync", "--repair", code=1).err
     notes("rm", "--forever", unseen.id)

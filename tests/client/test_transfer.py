@@ -8,8 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sealed_notes import errors
-from sealed_notes.client.file_names import safe_name
-from sealed_notes.client.text_files import decode_text
+from sealed_notes.client.transfer.file_names import safe_name
+from sealed_notes.client.transfer.text_files import decode_text
 
 TEXT = "# Café 東京\n\nline\n"
 

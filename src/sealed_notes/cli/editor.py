@@ -37,7 +37,7 @@ def chosen_editor() -> str | None:
 
 def edit_text(body: str) -> Edited:
     """The plaintext lies in a private folder, with any swap files, and only while the editor runs."""
-    from sealed_notes.client.exporting import to_utf8
+    from sealed_notes.client.transfer.text_files import to_utf8
 
     command = _command()
     runtime = os.environ.get("XDG_RUNTIME_DIR", "")  # In memory, where there is one.

@@ -30,7 +30,7 @@ def show_json(value: object) -> None:
 
 
 def show_exactly(body: str) -> None:
-    from sealed_notes.client.exporting import to_utf8
+    from sealed_notes.client.transfer.text_files import to_utf8
 
     sys.stdout.flush()
     sys.stdout.buffer.write(to_utf8(body))

@@ -22,19 +22,21 @@ def register(app: typer.Typer) -> None:
 
 def import_files(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Markdown or text files, or folders.")
+        list[Path], typer.Argument(metavar="PATH...", help="Markdown or text files, folders or zips.")
     ],
     folder: IntoFolder = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The encoding of files not in UTF-8, such as cp1252.")
     ] = None,
 ) -> None:
-    """Import Markdown and text files, or all that a folder holds.
+    """Import Markdown and text files, an Obsidian vault or an export, as a folder or a zip.
 
-    A file's name becomes the title, and subfolders are kept. Whatever is skipped is named, with the reason.
+    Front matter, subfolders, attachments and links are kept. Importing again makes no duplicates.
+
+    Other apps' exports are imported in the browser, at /import.
     """
     from sealed_notes import Report, Skipped
-    from sealed_notes.client.text_files import check_encoding
+    from sealed_notes.client.transfer.text_files import check_encoding
     from sealed_notes.errors import InvalidInput
 
     total = Report()
@@ -51,6 +53,9 @@ def import_files(
                     raise
                 report = Report(skipped=[Skipped(path=path, reason=str(error), failed=True)])
             total.notes += report.notes
+            total.attachments += report.attachments
+            total.duplicates += report.duplicates
+            total.warnings += report.warnings
             total.skipped += report.skipped
     _finish("Imported", total)
 
@@ -58,23 +63,19 @@ def import_files(
 def export(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write. It is made if missing.")],
     folder: OnlyFolder = None,
-    everything: Annotated[bool, typer.Option("--all", "-a", help="Include trashed notes.")] = False,
+    trash: Annotated[bool, typer.Option("--trash/--no-trash", help="Include trashed notes.")] = True,
 ) -> None:
-    """Write your notes as Markdown files, unencrypted, in their folders.
+    """Write your notes as Markdown files, unencrypted, with their folders and attachments.
 
     No file is ever replaced: where another one is in the way, the note's file gets a number.
     """
-    with signed_in() as client:
-        with progress_bar("Exporting") as progress:
-            folder = folder_or_top(folder)
-            report = client.export_files(directory, folder=folder, trashed=everything, progress=progress)
-        unreadable = [problem for problem in client.sync() if not problem.has_copy]
+    with signed_in() as client, progress_bar("Exporting") as progress:
+        report = client.export_files(
+            directory, folder=folder_or_top(folder), trashed=trash, progress=progress
+        )
     for path in report.renamed:
         say(f"Wrote {path}, as a different file already had its name.")
     _finish("Exported", report)
-    if unreadable:
-        say(f"Error: the export may lack {counted(len(unreadable), 'item')} that did not open.")
-        raise typer.Exit(1)
 
 
 def sync(
@@ -104,8 +105,17 @@ def sync(
 
 def _finish(verb: str, report: "Report") -> None:
     for skipped in report.skipped:
-        say(f"Skipped {skipped.path}: {skipped.reason}")
+        is_partial = skipped.reason.startswith(("its attachment", "the server's copy"))
+        say(f"{'' if is_partial else 'Skipped '}{skipped.path}: {skipped.reason}")
+    for warning in report.warnings:
+        say(f"Warning: {warning}.")
     failed = sum(skipped.failed for skipped in report.skipped)
-    say(f"{verb} {counted(report.notes, 'note')}." + (f" {failed:,} failed." if failed else ""))
+    files = f" and {counted(report.attachments, 'attachment')}" if report.attachments else ""
+    known = (
+        f" Passed over {counted(report.duplicates, 'note')} that you have already."
+        if report.duplicates
+        else ""
+    )
+    say(f"{verb} {counted(report.notes, 'note')}{files}.{known}" + (f" {failed:,} failed." if failed else ""))
     if failed:
         raise typer.Exit(1)

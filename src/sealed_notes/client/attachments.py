@@ -2,7 +2,7 @@
 
 import mimetypes
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -12,9 +12,9 @@ from sealed_notes.client.crypto.boxes import new_id, new_key
 from sealed_notes.client.crypto.chunks import FileKey, chunk_count, open_chunk, seal_chunks
 from sealed_notes.client.crypto.documents import Document, padded_length
 from sealed_notes.client.fields import check_text, with_link, without_links
-from sealed_notes.client.file_names import safe_file_name
 from sealed_notes.client.home import StrPath, replace_file, storage_errors
 from sealed_notes.client.models import Attachment, Progress
+from sealed_notes.client.transfer.file_names import safe_file_name
 from sealed_notes.client.vault import Vault
 from sealed_notes.errors import DecryptionFailed, InvalidInput, NotesError, NotFound, Refused, StaleWrite
 from sealed_notes.protocol.fields import from_base64, to_base64
@@ -33,9 +33,8 @@ def attach(
     if name is None:
         raise InvalidInput("An attachment that is read from a stream needs a name.")
     check_text(name=name)
-    kind, compression = mimetypes.guess_type(f"/{name}")
     entry = {"id": new_id(), "file": file.file, "key": to_base64(file.key), "name": name}
-    entry["type"] = kind if kind and not compression else "application/octet-stream"
+    entry["type"] = guess_type(name)
     try:
         size = _upload_from(api, file, source, progress)
         _change(vault, note_id, lambda document: with_link(document, entry | {"size": size}))
@@ -44,6 +43,11 @@ def attach(
         with suppress(NotesError):
             api.abandon_file(file.file)
         raise
+
+
+def guess_type(name: str) -> str:
+    kind, compression = mimetypes.guess_type(f"/{name}")
+    return kind if kind and not compression else "application/octet-stream"
 
 
 def detach(vault: Vault, note_id: str, attachment_id: str) -> None:
@@ -84,15 +88,22 @@ def save(api: Api, attachment: Attachment, path: Path, progress: Progress | None
 
 def _upload_from(api: Api, file: FileKey, source: StrPath | BinaryIO, progress: Progress | None) -> int:
     if not isinstance(source, str | os.PathLike):
-        return _upload(api, file, source, None, progress)
+        return upload(api, file, _parts(source), None, progress)
     try:
         with Path(source).open("rb") as stream:
-            return _upload(api, file, stream, os.fstat(stream.fileno()).st_size or None, progress)
+            return upload(api, file, _parts(stream), os.fstat(stream.fileno()).st_size or None, progress)
     except OSError as error:
         raise InvalidInput(f"Cannot read {source}: {error.strerror}.") from error
 
 
-def _upload(api: Api, file: FileKey, stream: BinaryIO, total: int | None, progress: Progress | None) -> int:
+def _parts(stream: BinaryIO) -> Iterator[bytes]:
+    while part := stream.read(CHUNK_BYTES):
+        yield part
+
+
+def upload(
+    api: Api, file: FileKey, source: Iterable[bytes], total: int | None, progress: Progress | None
+) -> int:
     limit = api.limits.attachment_bytes
     if total and padded_length(total) > limit:
         raise Refused(
@@ -102,7 +113,7 @@ def _upload(api: Api, file: FileKey, stream: BinaryIO, total: int | None, progre
 
     def parts() -> Iterator[bytes]:
         nonlocal size
-        while part := stream.read(CHUNK_BYTES):
+        for part in source:
             size += len(part)
             yield part
 

@@ -6,10 +6,8 @@ from typing import BinaryIO
 
 from sealed_notes.client import attachments as files
 from sealed_notes.client.cache import Entry
-from sealed_notes.client.exporting import export_notes
 from sealed_notes.client.fields import check_folder_name, check_text, clean_tags, edited
 from sealed_notes.client.home import StrPath
-from sealed_notes.client.importing import Import
 from sealed_notes.client.models import (
     Attachment,
     Draft,
@@ -24,6 +22,9 @@ from sealed_notes.client.models import (
 )
 from sealed_notes.client.search import search
 from sealed_notes.client.session import ClientSession
+from sealed_notes.client.transfer.exporting import export_vault
+from sealed_notes.client.transfer.importing import import_path
+from sealed_notes.client.transfer.targets import FolderTarget
 from sealed_notes.client.tree import name_key, within
 from sealed_notes.client.vault import Vault, only
 from sealed_notes.errors import InvalidInput, NotFound, StaleWrite
@@ -196,26 +197,24 @@ class Client(ClientSession):
         encoding: str | None = None,
         progress: Progress | None = None,
     ) -> Report:
-        """Imports a Markdown or text file, or all that a folder holds. `encoding` is for non-UTF-8 ones."""
+        """Imports a Markdown or text file, a folder or a zip. `encoding` is for files not in UTF-8."""
         vault = self._synced()
-        return Import(vault, None if folder is None else self._folder(folder), encoding).run(
-            Path(path), progress
-        )
+        into = None if folder is None else self._folder(folder)
+        return import_path(vault, Path(path), into, encoding, progress)
 
     def export_files(
         self,
         directory: StrPath,
         *,
         folder: FolderRef | None = None,
-        trashed: bool = False,
+        trashed: bool = True,
         progress: Progress | None = None,
     ) -> Report:
-        """Writes the notes as Markdown files in their folders. It never replaces a file."""
-        notes = [note for note in self.notes(folder=folder) if trashed or not note.trashed]
-        folders = self._vault.folders()
-        if top_id := self._folder_id(folder):
-            folders = {each: folders[each] for each in within(folders, top_id) - {top_id}}
-        return export_notes(notes, folders, Path(directory), progress)
+        """Writes the notes as Markdown, with their folders and attachments. It never replaces a file."""
+        vault, top_id = self._synced(), self._folder_id(folder)
+        return export_vault(
+            vault, FolderTarget(Path(directory)), top_id=top_id, trashed=trashed, progress=progress
+        )
 
     def drafts(self) -> list[Draft]:
         """Texts that only this device holds. The draft methods need no server."""

@@ -55,13 +55,17 @@ def linked_ids(body: str) -> set[str]:
     return set(re.findall(r"attachment:([0-9a-f]{32})", body))
 
 
+def link_to(attachment_id: str, name: str, kind: str) -> str:
+    label = re.sub(r"[\\\[\]<>`*&]", r"\\\g<0>", re.sub(r"[\s\x00-\x1f]+", " ", name))
+    inline = kind in _PICTURES or kind.startswith(("audio/", "video/"))
+    return f"{'!' if inline else ''}[{label}](attachment:{attachment_id})"
+
+
 def with_link(document: Document, entry: dict[str, Any]) -> Document:
-    label = re.sub(r"[\\\[\]<>`*&]", r"\\\g<0>", re.sub(r"[\s\x00-\x1f]+", " ", entry["name"]))
-    inline = entry["type"] in _PICTURES or entry["type"].startswith(("audio/", "video/"))
     body = document["body"]
     gap = "\n" if body and not body.endswith("\n") else ""
     return {
-        "body": f"{body}{gap}{'!' if inline else ''}[{label}](attachment:{entry['id']})\n",
+        "body": f"{body}{gap}{link_to(entry['id'], entry['name'], entry['type'])}\n",
         "attachments": [*document["attachments"], entry],
     }
 

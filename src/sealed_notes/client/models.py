@@ -85,7 +85,7 @@ class Skipped:
     path: Path
     reason: str
     failed: bool
-    """True for a note that was left behind; false for something that is no note, such as a picture."""
+    """True for what was left behind; false where nothing is lost, as with a hidden file."""
 
 
 @dataclass(kw_only=True)
@@ -93,6 +93,10 @@ class Report:
     """The outcome of an import or an export."""
 
     notes: int = 0
+    attachments: int = 0
+    duplicates: int = 0
+    """Notes that were not imported, because the account has them already."""
+    warnings: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     renamed: list[Path] = field(default_factory=list)
     """Exported files that got a number, because another file was there under their name."""

@@ -37,7 +37,7 @@ class Vault:
     def notes(self) -> list[Note]:
         """Pinned notes first, then the most recently changed."""
         folders = self.folders()
-        notes = [_note(entry, document, folders) for entry, document in self._opened("note")]
+        notes = [_note(entry, document, folders) for entry, document in self.opened("note")]
         return sorted(notes, key=lambda note: (note.pinned, note.modified, note.id), reverse=True)
 
     def note(self, reference: str) -> Note:
@@ -58,7 +58,7 @@ class Vault:
         wanted = linked_ids(body) - {each["id"] for each in held}
         if not wanted:
             return held
-        others = (each for _, document in self._opened("note") for each in document["attachments"])
+        others = (each for _, document in self.opened("note") for each in document["attachments"])
         return [*held, *{each["id"]: each for each in others if each["id"] in wanted}.values()]
 
     def set_trashed(self, entries: Iterable[Entry], time: int | None) -> None:
@@ -66,7 +66,7 @@ class Vault:
         self.writer.save([self.revision(entry, trashed=time) for entry in moving])
 
     def folders(self) -> dict[str, Folder]:
-        opened = list(self._opened("folder"))
+        opened = list(self.opened("folder"))
         names = {entry.id: document["title"] for entry, document in opened}
         return build_tree(names, {entry.id: entry.parent_id for entry, _ in opened})
 
@@ -109,7 +109,7 @@ class Vault:
             entry.id, "tombstone", empty_document() | {"modified": self.clock(), "writers": writers}, entry
         )
 
-    def _opened(self, kind: Kind) -> Iterator[tuple[Entry, Document]]:
+    def opened(self, kind: Kind) -> Iterator[tuple[Entry, Document]]:
         for entry in self.cache.of_kind(kind):
             if entry.content is None:
                 continue

@@ -24,6 +24,7 @@ class Change(NamedTuple):
     document: Document
     base: Entry | None = None
     parent_id: str | None = None
+    flags: int = 0
 
 
 class Writer:
@@ -109,7 +110,7 @@ class Writer:
             wrapped_key=sealed.wrapped_key,
             content=sealed.content,
             parent_id=base.parent_id if base else change.parent_id,
-            flags=base.flags if base else 0,
+            flags=base.flags if base else change.flags,
             files=tuple(attachment["file"] for attachment in document["attachments"]),
         )
 

@@ -14,6 +14,18 @@ _MARKS = (
 )
 
 
+def to_utf8(text: str) -> bytes:
+    """Half a surrogate pair, which a browser can save but UTF-8 cannot hold, becomes U+FFFD."""
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace").encode()
+
+
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def check_encoding(name: str) -> None:
     try:
         "a".encode(name)
@@ -32,7 +44,7 @@ def decode_text(data: bytes, fallback: str | None = None) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+            return with_plain_line_ends(text.lstrip("\ufeff"))
     if marked:
         raise InvalidInput(f"it is marked as {marked.upper()}, but is not valid text in that encoding")
     if b"\0" in data:

@@ -1,0 +1,1 @@
+"""Import and export, by docs/export-formats.md."""
