@@ -96,13 +96,18 @@ def test_content_tells_the_app_whatever_the_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "tags", ["[no, 001]", "no, 001", "no 001", "'#no #001'", "#no #001", "\n- no\n- '#001'"]
+    "tags", ["[no, 001]", "no, 001", "no 001", "'#no #001'", "#no #001", "\n- '#no'\n- #001"]
 )
 def test_front_matter_is_read_as_strings_and_the_rest_is_kept(read, tags):
     text = f"\ufeff---\nTitle: 1.0\nmood:\n  - calm\nTAGS: {tags}\nPinned: yes\nstarred: maybe\n---\ntext"
     [note], _ = read({"file.md": text.replace("\n", "\r\n")})
     assert (note.title, note.tags, note.aliases, note.flags) == ("1.0", ["no", "001"], ["file"], {"pinned"})
     assert note.body == "---\nmood:\n  - calm\nstarred: maybe\n---\ntext"
+
+
+def test_words_that_yaml_takes_for_a_comment_are_kept(read):
+    text = "---\ntitle: Bug #5\naliases:\n  - a # why\n---\n"
+    assert read({"n.md": text})[0][0].body == text
 
 
 def test_dates_in_any_clear_spelling_and_no_guess_at_the_others(read):

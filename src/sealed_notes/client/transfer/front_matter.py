@@ -77,7 +77,10 @@ def apply_front_matter(note: PlainNote, warn: Callable[[str], None]) -> tuple[st
         try:
             if field not in done and _apply(note, field, node):
                 done.add(field)
-                sources[start] = "".join(re.findall(r"(?m)^#.*\n", sources[start]))
+                # In `title: Bug #5` YAML sees a comment, whose words must not be lost.
+                items = node.value if isinstance(node, yaml.SequenceNode) else []
+                if not any(each.value and _comment(each) for each in [node, *items]):
+                    sources[start] = "".join(re.findall(r"(?m)^ *#.*\n", sources[start]))
         except _Unclear as error:
             warn(f"{key}: {error}. It stays in the text; write it as YYYY-MM-DD to have it read")
     if "created" not in done:
@@ -92,14 +95,15 @@ def apply_front_matter(note: PlainNote, warn: Callable[[str], None]) -> tuple[st
 
 def _apply(note: PlainNote, field: str, node: yaml.Node) -> bool:
     is_one = isinstance(node, yaml.ScalarNode)
-    items = [node] if is_one else node.value
+    items: list[yaml.ScalarNode] = [node] if isinstance(node, yaml.ScalarNode) else node.value
     if not all(isinstance(item, yaml.ScalarNode) for item in items):
         return False
     values = [item.value.strip() for item in items if item.style or item.value not in ("~", "null")]
     value = values[0] if is_one and values else ""
     if field in ("tags", "tag"):
-        if is_one and not value and "#" in _rest_of_line(node):
-            value = _rest_of_line(node)  # `tags: #a #b` is a comment to YAML, but not to its writer.
+        # `tags: #a #b` is a comment to YAML, but not to its writer.
+        values += [_comment(item) for item in items if not item.value]
+        value = " ".join(values).strip()
         names = re.split("," if "," in value else r"\s", value) if is_one else values
         note.tags = clean_tags([*note.tags, *(name for name in names if name.strip().lstrip("#").strip())])
     elif field in ("aliases", "alias"):
@@ -115,8 +119,10 @@ def _apply(note: PlainNote, field: str, node: yaml.Node) -> bool:
     return True
 
 
-def _rest_of_line(node: yaml.Node) -> str:
-    return (node.end_mark.buffer or "")[node.end_mark.pointer :].split("\n", 1)[0]
+def _comment(node: yaml.Node) -> str:
+    """What YAML ignores at the end of a value's line."""
+    rest = str(node.end_mark.buffer)[node.end_mark.pointer :].split("\n", 1)[0].strip()
+    return rest if rest.startswith("#") else ""
 
 
 def read_time(text: str) -> int:

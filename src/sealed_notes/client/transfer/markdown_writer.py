@@ -52,7 +52,7 @@ class _Writer:
     def plan(self, folders: Mapping[str, Folder], notes: Iterable[PlainNote]) -> None:
         self._write_folders(folders)
         for note in notes:
-            path = folders[note.folder_id].path if note.folder_id in folders else ()
+            path = folders[note.folder_id].path if note.folder_id and note.folder_id in folders else ()
             trashed = note.trashed is not None
             head = Head(note.created, note.id, note.title, note.aliases, trashed, note.folder_id, path)
             self.heads[note.id] = head

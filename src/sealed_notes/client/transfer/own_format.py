@@ -27,7 +27,7 @@ Listed = list[dict[str, str]]
 
 
 def render(note: PlainNote, body: str, attachments: Listed, links: list[list[str]]) -> bytes:
-    optional = {
+    optional: dict[str, object] = {
         "tags": note.tags,
         "aliases": note.aliases,
         **{flag: flag in note.flags for flag in FLAG_BITS},
@@ -53,7 +53,7 @@ def parse(text: str) -> tuple[dict[str, Any], str] | None:
         return None
     try:
         pairs = (line.split(": ", 1) for line in match[1].split("\n")[:-1])
-        fields = {key: _READERS[key](json.loads(value)) for key, value in pairs}
+        fields: dict[str, Any] = {key: _READERS[key](json.loads(value)) for key, value in pairs}
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
         return None
     if not {"title", "created", "modified"} <= fields.keys():
@@ -81,9 +81,7 @@ def parse_manifest(data: bytes) -> dict[str, str]:
         if manifest["format"] != 1:
             raise InvalidInput("This export needs a newer Sealed Notes.")
         return {path: _text(name) for path, name in manifest["folders"].items()}
-    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        if isinstance(error, InvalidInput):
-            raise
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
         raise InvalidInput(f"{MANIFEST} is damaged. Without it, folders are named as on disk.") from None
 
 

@@ -127,7 +127,7 @@ class _Storing:
         self._vault.writer.check_size(change.document | {"attachments": entries})
 
     def _fits(self, folder_id: str | None) -> bool:
-        depth = len(self._folders[folder_id].path) if folder_id in self._folders else 0
+        depth = len(self._folders[folder_id].path) if folder_id and folder_id in self._folders else 0
         return depth + (len(self._into.path) if self._into else 0) <= self._vault.api.limits.folder_depth
 
     def _entry(self, note: PlainNote, attachment: PlainAttachment) -> dict[str, Any] | None:
@@ -153,7 +153,7 @@ class _Storing:
         return _described(attachment) | self._files[attachment.source]
 
     def _place(self, folder_id: str | None) -> str | None:
-        if folder_id not in self._folders:
+        if folder_id is None or folder_id not in self._folders:
             return self._into.id if self._into else None
         if folder_id not in self._placed:
             folder = self._folders[folder_id]
