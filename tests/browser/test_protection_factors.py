@@ -5,7 +5,6 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from sealed_notes.protocol.clock import MINUTE
-from sealed_notes.server import commands
 from tests.support.authenticators import STEP, App
 from tests.support.virtual_authenticator import VirtualAuthenticator
 
@@ -129,7 +128,7 @@ def test_a_passkey_signs_in_and_its_clone_does_not(tab):
 def test_a_required_factor_comes_before_all_else_and_no_word_is_lost(tab, site, ada, open_device):
     tab.device.expect_errors("403", "409")
     tab.write_note("Plans", "for the garden")
-    commands.require_mfa_of_user(site.settings, "ada", True)
+    site.sql("UPDATE users SET mfa_required = true")
     tab.page.keyboard.insert_text(" and the shed")
     expect(tab.heading("Add a second factor")).to_be_visible()
     expect(tab.text("What you typed is kept")).to_be_visible()

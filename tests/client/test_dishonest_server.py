@@ -160,6 +160,7 @@ def test_key_versions_only_go_up(rig, client, home):
     with Client.resume(home) as later:
         assert ([problem.kind for problem in later.sync()], later.get(spoiled).body) == (["older"], "kept")
     rig.server.sql("UPDATE vaults SET key_version = 1")
+    rig.server.sql("DELETE FROM key_sets WHERE version = 2")
     with pytest.raises(errors.RolledBack):
         Client.resume(home)
     with pytest.raises(errors.RolledBack):

@@ -138,7 +138,8 @@ def test_random_changes_keep_totals_tree_and_a_follower_true(server, owner):
     assert server.sql("SELECT item_count, bytes_used, revision_total FROM vaults") == [
         (
             sum(row.kind != "tombstone" for row in rows),
-            sum(len(row.content) for row in rows),
+            sum(len(row.content) for row in rows)
+            + sum(size for (size,) in server.sql("SELECT size FROM versions")),
             sum(row.revision for row in rows),
         )
     ]

@@ -141,8 +141,8 @@ def whoami() -> None:
         show(f"{client.username} on {client.server}")
 
 
-def read_password(from_stdin: bool) -> str:
-    return _read_line("password") if from_stdin else _ask_secret("Password: ")
+def read_password(from_stdin: bool, question: str = "Password: ") -> str:
+    return _read_line("password") if from_stdin else _ask_secret(question)
 
 
 def _choose_server(server: str | None, ca_file: Path | None) -> tuple[str, Path | None]:

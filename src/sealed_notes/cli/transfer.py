@@ -1,10 +1,11 @@
-"""import, export and sync."""
+"""import, export, decrypt and sync."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sealed_notes.cli.account import PasswordStdin, read_password
 from sealed_notes.cli.common import IntoFolder, OnlyFolder, describe, folder_or_top, signed_in
 from sealed_notes.cli.terminal import counted, progress_bar, say
 
@@ -12,11 +13,13 @@ if TYPE_CHECKING:
     from sealed_notes import Report
 
 _PANEL = "Import, export and sync"
+_BACKUP_QUESTION = "The backup's password or recovery code: "
 
 
 def register(app: typer.Typer) -> None:
     app.command("import", rich_help_panel=_PANEL)(import_files)
     app.command(rich_help_panel=_PANEL)(export)
+    app.command(rich_help_panel=_PANEL)(decrypt)
     app.command(rich_help_panel=_PANEL)(sync)
 
 
@@ -28,26 +31,31 @@ def import_files(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The encoding of files not in UTF-8, such as cp1252.")
     ] = None,
+    password_stdin: PasswordStdin = False,
 ) -> None:
-    """Import Markdown and text files, an Obsidian vault or an export, as a folder or a zip.
+    """Import Markdown and text files, an Obsidian vault or an export, as a folder or a zip, or a backup.
 
     Front matter, subfolders, attachments and links are kept. Importing again makes no duplicates.
 
     Other apps' exports are imported in the browser, at /import.
     """
     from sealed_notes import Report, Skipped
+    from sealed_notes.client.transfer.backups import is_backup
     from sealed_notes.client.transfer.text_files import check_encoding
     from sealed_notes.errors import InvalidInput
 
     total = Report()
     if encoding is not None:
         check_encoding(encoding)
+    secret = read_password(password_stdin, _BACKUP_QUESTION) if any(map(is_backup, paths)) else None
     with signed_in() as client, progress_bar("Importing") as progress:
         folder = folder_or_top(folder)
         into = client.folder(folder) if folder else None
         for path in paths:
             try:
-                report = client.import_files(path, folder=into, encoding=encoding, progress=progress)
+                report = client.import_files(
+                    path, folder=into, encoding=encoding, secret=secret, progress=progress
+                )
             except InvalidInput as error:
                 if len(paths) == 1:
                     raise
@@ -64,18 +72,43 @@ def export(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write. It is made if missing.")],
     folder: OnlyFolder = None,
     trash: Annotated[bool, typer.Option("--trash/--no-trash", help="Include trashed notes.")] = True,
+    encrypted: Annotated[
+        bool, typer.Option("--encrypted", help="Write one encrypted backup file in place of DIR.")
+    ] = False,
 ) -> None:
     """Write your notes as Markdown files, unencrypted, with their folders and attachments.
 
     No file is ever replaced: where another one is in the way, the note's file gets a number.
     """
+    if encrypted and (folder or not trash):
+        raise typer.BadParameter("An encrypted backup holds the whole account.")
     with signed_in() as client, progress_bar("Exporting") as progress:
-        report = client.export_files(
-            directory, folder=folder_or_top(folder), trashed=trash, progress=progress
-        )
+        if encrypted:
+            report = client.export_backup(directory, progress=progress)
+        else:
+            report = client.export_files(
+                directory, folder=folder_or_top(folder), trashed=trash, progress=progress
+            )
     for path in report.renamed:
         say(f"Wrote {path}, as a different file already had its name.")
     _finish("Exported", report)
+
+
+def decrypt(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An encrypted backup.")],
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    password_stdin: PasswordStdin = False,
+) -> None:
+    """Turn an encrypted backup into Markdown files. It needs no server and no login.
+
+    Give the password or the recovery code that the account had when the backup was made.
+    """
+    from sealed_notes.client.transfer import backups
+
+    secret = read_password(password_stdin, _BACKUP_QUESTION)
+    with progress_bar("Decrypting") as progress:
+        written = backups.decrypt(file, directory, secret, progress)
+    say(f"Wrote {counted(written, 'file')} to {directory}.")
 
 
 def sync(

@@ -22,6 +22,7 @@ from sealed_notes.client.models import (
 )
 from sealed_notes.client.search import search
 from sealed_notes.client.session import ClientSession
+from sealed_notes.client.transfer.backups import write_backup
 from sealed_notes.client.transfer.exporting import export_vault
 from sealed_notes.client.transfer.importing import import_path
 from sealed_notes.client.transfer.targets import FolderTarget
@@ -195,12 +196,16 @@ class Client(ClientSession):
         *,
         folder: FolderRef | None = None,
         encoding: str | None = None,
+        secret: str | None = None,
         progress: Progress | None = None,
     ) -> Report:
-        """Imports a Markdown or text file, a folder or a zip. `encoding` is for files not in UTF-8."""
+        """Imports a Markdown or text file, a folder, a zip or an encrypted backup.
+
+        `encoding` is for files not in UTF-8, and `secret` is a backup's password or recovery code.
+        """
         vault = self._synced()
         into = None if folder is None else self._folder(folder)
-        return import_path(vault, Path(path), into, encoding, progress)
+        return import_path(vault, Path(path), into, encoding, secret, progress)
 
     def export_files(
         self,
@@ -215,6 +220,10 @@ class Client(ClientSession):
         return export_vault(
             vault, FolderTarget(Path(directory)), top_id=top_id, trashed=trashed, progress=progress
         )
+
+    def export_backup(self, file: StrPath, *, progress: Progress | None = None) -> Report:
+        """Writes everything into one new file, which opens with today's password or recovery code."""
+        return write_backup(self._synced(), Path(file), progress)
 
     def drafts(self) -> list[Draft]:
         """Texts that only this device holds. The draft methods need no server."""

@@ -4,7 +4,7 @@ import hashlib
 import io
 import secrets
 from contextlib import suppress
-from typing import TYPE_CHECKING, BinaryIO
+from typing import IO, TYPE_CHECKING
 
 from pydantic import ValidationError
 
@@ -62,7 +62,7 @@ class _Chunks:
 class BackupWriter(io.RawIOBase):
     """Seals what is written to it into `file`. Without `finish`, the result never opens."""
 
-    def __init__(self, file: BinaryIO, session: Session, master_key: bytes, now: int) -> None:
+    def __init__(self, file: IO[bytes], session: Session, master_key: bytes, now: int) -> None:
         header = _Header(
             account_id=session.account_id,
             created=now,
@@ -97,7 +97,7 @@ class BackupWriter(io.RawIOBase):
 class _Plaintext(io.RawIOBase):
     """The zip inside a backup, with the random access that reading a zip takes."""
 
-    def __init__(self, file: BinaryIO, chunks: _Chunks) -> None:
+    def __init__(self, file: IO[bytes], chunks: _Chunks) -> None:
         self._file, self._chunks, self._start = file, chunks, file.tell()
         sealed_bytes = file.seek(0, io.SEEK_END) - self._start
         self.chunk_count = max(1, -(-sealed_bytes // _SEALED_BYTES))
@@ -135,7 +135,7 @@ class _Plaintext(io.RawIOBase):
         return len(part)
 
 
-def open_backup(file: BinaryIO, secret: str) -> BinaryIO:
+def open_backup(file: IO[bytes], secret: str) -> IO[bytes]:
     """Takes the password or the recovery code. Returns the zip, once all of it has proved authentic."""
     lines, header = _read_header(file)
     plaintext = _Plaintext(file, _Chunks(_master_key(header, secret), header.account_id, lines))
@@ -144,7 +144,7 @@ def open_backup(file: BinaryIO, secret: str) -> BinaryIO:
     return io.BufferedReader(plaintext)
 
 
-def _read_header(file: BinaryIO) -> tuple[bytes, _Header]:
+def _read_header(file: IO[bytes]) -> tuple[bytes, _Header]:
     first = file.readline(len(_FIRST_LINE) + 8)
     if not first.startswith(MAGIC):
         raise DecryptionFailed("This is not an encrypted backup of Sealed Notes.")
@@ -169,6 +169,6 @@ def _master_key(header: _Header, secret: str) -> bytes:
         )
     except IntegrityError:
         raise WrongCredentials(
-            "That is neither the password nor the recovery code that the account had when the backup was made, "
-            "or the backup's header was altered."
+            "That is neither the password nor the recovery code that the account had when the backup was "
+            "made, or the backup's header was altered."
         ) from None

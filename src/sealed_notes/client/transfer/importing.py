@@ -1,9 +1,10 @@
-"""Imports a Markdown or text file, a folder of them, or a zip of one."""
+"""Imports a Markdown or text file, a folder of them, a zip of one, or an encrypted backup."""
 
 from contextlib import ExitStack
 from pathlib import Path
 
 from sealed_notes.client.models import Folder, Progress, Report
+from sealed_notes.client.transfer.backups import is_backup, opened_backup
 from sealed_notes.client.transfer.markdown_reader import MarkdownReader
 from sealed_notes.client.transfer.other_apps import refuse_other_apps
 from sealed_notes.client.transfer.sources import Source, file_source, folder_source, zip_source
@@ -14,14 +15,24 @@ from sealed_notes.errors import InvalidInput
 
 
 def import_path(
-    vault: Vault, path: Path, into: Folder | None, encoding: str | None, progress: Progress | None
+    vault: Vault,
+    path: Path,
+    into: Folder | None,
+    encoding: str | None,
+    secret: str | None,
+    progress: Progress | None,
 ) -> Report:
     if encoding is not None:
         check_encoding(encoding)
     report = Report()
     with ExitStack() as stack:
         try:
-            source = _open(path, report, stack, f"{vault.api.login.server}/import")
+            if not is_backup(path):
+                source = _open(path, report, stack, f"{vault.api.login.server}/import")
+            elif secret is None:
+                raise InvalidInput(f"{path} is an encrypted backup. It needs its password or recovery code.")
+            else:
+                source = zip_source(stack.enter_context(opened_backup(path, secret)), path, report)
             reader = MarkdownReader(source, report, encoding=encoding, note_bytes=vault.api.limits.note_bytes)
         except OSError as error:
             raise InvalidInput(f"Cannot read {path}: {error.strerror}.") from None
