@@ -1,6 +1,7 @@
 """No screen has an axe-core violation, light or dark, and nothing overflows at 360 px."""
 
 from tests.support.accessibility import Sweep, faults
+from tests.support.authenticators import App
 from tests.support.tab import PASSWORD
 
 
@@ -44,4 +45,83 @@ def test_settings_import_and_the_console(open_tab):
         tab.page.get_by_role("link", name="Back to notes").click()
     tab.button("Lock").click()
     sweep.check("locked", tab.button("Unlock"))
+    assert sweep == {}
+
+
+BODY = """# Heading
+
+Some **bold** text, `code`, a [link](https://example.org), [[Other]] and
+an_unbroken_word_that_is_far_wider_than_any_phone_screen.
+
+- [x] done
+- [ ] open
+
+> A quotation
+
+| Left | Right |
+|---|--:|
+| one | two |
+
+```python
+print("text", 1)  # comment
+```
+
+<<<<<<< One version
+Monday
+======= Another version
+Friday
+>>>>>>> End of conflict
+"""
+
+
+def test_the_workspace(ada, open_tab, tmp_path):
+    (tmp_path / "report.pdf").write_bytes(b"%PDF")
+    note = ada.add("Everything", "An earlier text. " * 200, folder=ada.add_folder("Work"), tags=["tag"])
+    ada.attach(ada.update(note, body=BODY), tmp_path / "report.pdf")
+    ada.set_flag(ada.add("Other", "See [[Everything]]"), flag="pinned")
+    ada.trash(ada.add("Old"))
+    tab = open_tab(reduced_motion="reduce")
+    sweep, page = Sweep(tab), tab.page
+
+    def command(name):
+        page.keyboard.press("Control+k")
+        page.get_by_role("dialog").get_by_role("combobox").fill(name)
+        page.keyboard.press("Enter")
+
+    sweep.check("list", tab.listed("Other"))
+    tab.search("text")
+    tab.open_note("Everything")
+    command("Find and replace")
+    sweep.check("editor", tab.field("Find"))
+    tab.button("Reading view").click()
+    tab.button("Note actions").click()
+    sweep.check("reading view and a menu", page.get_by_role("menu"))
+    page.keyboard.press("Escape")
+    page.keyboard.press("Control+k")
+    sweep.dialog("palette")
+    for name in ("Version history", "Move to folder", "Keyboard shortcuts", "New folder"):
+        command(name)
+        tab.await_true("() => !document.querySelector('.spinner')")
+        sweep.dialog(name)
+    command("Go to Trash")
+    tab.open_note("Old")
+    sweep.check("trash", tab.button("Restore"))
+    assert sweep == {}
+
+
+def test_second_factors(open_tab, site):
+    tab = open_tab(reduced_motion="reduce")
+    sweep = Sweep(tab)
+    tab.go("/settings/security")
+    tab.button("Add an authenticator app").click()
+    sweep.check("new app", tab.page.get_by_role("img", name="QR code"))
+    app = App(tab.page.get_by_test_id("totp-secret").inner_text().replace(" ", ""), site.clock)
+    tab.field("Code from the app").fill(app.code())
+    tab.field("Code from the app").press("Enter")
+    sweep.check("backup codes", tab.button("I have saved them"))
+    tab.button("I have saved them").click()
+    tab.go("/settings")
+    tab.button("Sign out").click()
+    tab.submit_password("ada")
+    sweep.check("second step", tab.heading("One more step"))
     assert sweep == {}

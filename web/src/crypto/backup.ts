@@ -37,10 +37,17 @@ async function chunkKey(master: MasterKey, lines: Bytes): Promise<CryptoKey> {
   return wipeAfter(await master.deriveBytes("backup", salt), importBoxKey);
 }
 
-const placeIn = (accountId: string) => (number: number, last: boolean) => place("backup", accountId, number, last ? 1 : 0);
+const placeIn = (accountId: string) => (number: number, last: boolean) =>
+  place("backup", accountId, number, last ? 1 : 0);
 
-export async function* sealBackup(master: MasterKey, header: BackupHeader, zip: Parts): AsyncGenerator<Bytes> {
-  const lines = utf8(`${BACKUP_MAGIC}1\n${JSON.stringify({ ...header, nonce: toBase64(randomBytes(32)) })}\n`);
+export async function* sealBackup(
+  master: MasterKey,
+  header: BackupHeader,
+  zip: Parts,
+): AsyncGenerator<Bytes> {
+  const lines = utf8(
+    `${BACKUP_MAGIC}1\n${JSON.stringify({ ...header, nonce: toBase64(randomBytes(32)) })}\n`,
+  );
   const key = await chunkKey(master, lines);
   yield lines;
   yield* sealStream(key, placeIn(master.accountId), zip);
@@ -50,7 +57,8 @@ async function readHeader(file: Seekable): Promise<{ lines: Bytes; header: Backu
   const start = await file.read(0, LONGEST_HEADER + 32);
   const lines = start.subarray(0, start.indexOf(0x0a, start.indexOf(0x0a) + 1) + 1);
   const version = /^sealed-notes-backup\/(\d+)\n/.exec(new TextDecoder().decode(start))?.[1];
-  if (version && version !== "1") throw new UnsupportedVersion(`The backup has format ${version}. Upgrade Sealed Notes to open it.`);
+  if (version && version !== "1")
+    throw new UnsupportedVersion(`The backup has format ${version}. Upgrade Sealed Notes to open it.`);
   try {
     const header: BackupHeader = JSON.parse(new TextDecoder().decode(lines).split("\n")[1] ?? "");
     if (header.kdf && typeof header.account_id === "string") return { lines, header };

@@ -22,7 +22,11 @@ function chunkPlace(accountId: string, { file }: FileKey, number: number, last: 
 export type Parts = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Seals a stream of any length while holding one chunk of it. */
-export async function* sealStream(key: CryptoKey, placeOf: (number: number, last: boolean) => Bytes, source: Parts): AsyncGenerator<Bytes> {
+export async function* sealStream(
+  key: CryptoKey,
+  placeOf: (number: number, last: boolean) => Bytes,
+  source: Parts,
+): AsyncGenerator<Bytes> {
   const chunk = new Uint8Array(CHUNK_BYTES);
   let [number, filled] = [0, 0];
   for await (const part of source) {
@@ -42,7 +46,12 @@ export async function* sealStream(key: CryptoKey, placeOf: (number: number, last
 }
 
 /** Pads and seals an attachment. `onSize` gets its true length at its end. */
-export async function* sealChunks(accountId: string, fileKey: FileKey, source: Parts, onSize: (size: number) => void): AsyncGenerator<Bytes> {
+export async function* sealChunks(
+  accountId: string,
+  fileKey: FileKey,
+  source: Parts,
+  onSize: (size: number) => void,
+): AsyncGenerator<Bytes> {
   async function* padded(): AsyncGenerator<Uint8Array> {
     let size = 0;
     for await (const part of source) {
@@ -50,9 +59,14 @@ export async function* sealChunks(accountId: string, fileKey: FileKey, source: P
       yield part;
     }
     onSize(size);
-    for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES) yield new Uint8Array(Math.min(left, CHUNK_BYTES));
+    for (let left = paddedLength(size) - size; left > 0; left -= CHUNK_BYTES)
+      yield new Uint8Array(Math.min(left, CHUNK_BYTES));
   }
-  yield* sealStream(await importKey(fileKey), (number, last) => chunkPlace(accountId, fileKey, number, last), padded());
+  yield* sealStream(
+    await importKey(fileKey),
+    (number, last) => chunkPlace(accountId, fileKey, number, last),
+    padded(),
+  );
 }
 
 /** Returns the chunk's part of the file, without padding. */

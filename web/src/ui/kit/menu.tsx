@@ -54,13 +54,16 @@ export function MenuPopup({ label, items, anchor, onClose }: PopupProps) {
     if (!menu) return;
     const button = anchor instanceof HTMLElement ? anchor : null;
     menu.showPopover();
-    place(menu, anchor instanceof HTMLElement ? anchor.getBoundingClientRect() : anchor);
+    const follow = () => place(menu, anchor instanceof HTMLElement ? anchor.getBoundingClientRect() : anchor);
+    follow();
     menu.querySelector("button")?.focus();
     const closeOutside = ({ target }: Event) => {
       if (!menu.contains(target as Node) && !button?.contains(target as Node)) onClose();
     };
-    addEventListener("pointerdown", closeOutside, true);
-    return () => removeEventListener("pointerdown", closeOutside, true);
+    const open = new AbortController();
+    addEventListener("pointerdown", closeOutside, { capture: true, signal: open.signal });
+    addEventListener("resize", follow, { signal: open.signal });
+    return () => open.abort();
   }, [anchor]);
 
   function onKeyDown(event: KeyboardEvent) {
