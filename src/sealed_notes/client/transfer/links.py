@@ -5,7 +5,7 @@ import secrets
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -87,19 +87,23 @@ class Resolver:
         for head in heads:
             for key in {*map(_key, [head.title, *head.aliases])} - {""}:
                 self._named[key].append(head)
+        # Thousands of notes can share a name, and each link to it would rank them all again.
+        self.resolve = cache(self._resolve)
 
-    def resolve(self, target: str, source: Head) -> Head | None:
+    def _resolve(self, target: str, folder_id: str | None) -> Head | None:
+        """The note that `target` means in a note of that folder."""
         ranked = []
         for reading, (folders, key) in enumerate(_readings(target)):
             wanted = "/" + "".join(f"{name}/" for name in folders)
             for head in self._named.get(key, []):
                 path = "//" + "".join(f"{_key(name)}/" for name in head.path)
-                elsewhere = path != f"/{wanted}" if folders else head.folder_id != source.folder_id
+                elsewhere = path != f"/{wanted}" if folders else head.folder_id != folder_id
                 rank = (head.trashed, not path.endswith(wanted), _key(head.title) != key, reading, elsewhere)
                 ranked.append((rank, head))
         return min(ranked)[1] if ranked else None
 
 
+@lru_cache(4096)
 def _key(name: str) -> str:
     return unicodedata.normalize("NFC", linkable(name)).lower()
 

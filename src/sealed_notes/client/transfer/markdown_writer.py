@@ -130,7 +130,7 @@ class _Writer:
         def replace(match: re.Match[str], bar: str) -> str:
             inner = match["inner"]
             target, heading, shown = link_parts(inner)
-            found = self._resolver.resolve(target, self.heads[note.id]) if target else None
+            found = self._resolver.resolve(target, note.folder_id) if target else None
             if not found or self._finds(target, path := self._paths[found.id][:-3]):
                 return match[0]
             stem = posixpath.basename(path)
