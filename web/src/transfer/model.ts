@@ -47,6 +47,8 @@ export interface Reading {
   textStream(file: SourceFile): AsyncIterable<string>;
   /** A folder that must exist even if no note is in it. */
   folder(path: string[]): void;
+  /** The safe part of some HTML, in a document that loads nothing: the page's `sanitizeForeign`. */
+  sanitize(html: string): DocumentFragment;
 }
 
 export interface Format {
