@@ -89,6 +89,15 @@ def test_full_account_can_still_shorten_and_delete(server, owner):
     owner.store(note(50_000))
 
 
+def test_what_a_full_account_may_do_pays_for_no_growth(server, owner):
+    large, small, padded = owner.store(note(5000), note(100), note(3000))
+    server.restart(quota_bytes=10)
+    # The longer text stays in the history, so shortening has freed nothing.
+    assert refusal(owner.write(edit(large, 3000), edit(small, 2000))) == (507, "quota_exceeded")
+    # Deleting and reviving in turn would add this much each time.
+    assert refusal(owner.write(tombstone(padded, 7000))) == (507, "quota_exceeded")
+
+
 @pytest.mark.settings(quota_bytes=1000)
 def test_concurrent_writes_share_one_quota(server, cast, owner):
     replies = race(server, "items", *(partial(cast.copy(owner).write, note(600)) for _ in range(2)))

@@ -107,8 +107,9 @@ class _Transaction:
         self.vault.item_count += is_live - was_live
         self.vault.bytes_used += growth
         self.vault.revision_total += write.revision - (old.revision if old else 0)
-        is_plain_deletion = was_live and not is_live and growth <= _TOMBSTONE_ALLOWANCE
-        self.added_bytes += min(growth, 0) if is_plain_deletion else growth
+        is_plain_deletion = was_live and not is_live and len(write.content) <= _TOMBSTONE_ALLOWANCE
+        # What one write frees excuses no other: it may only have moved into the history.
+        self.added_bytes += 0 if is_plain_deletion else max(growth, 0)
 
     def _plan_history(self, write: Write, old: Stored) -> int:
         if write.kind == "tombstone":
