@@ -21,6 +21,15 @@ export class Unreachable extends Error {
   }
 }
 
+/** The server answered with something that the protocol does not allow. */
+export class BadReply extends Error {
+  override name = "BadReply";
+
+  constructor(fault: string) {
+    super(`The server ${fault}. Your changes stay on this device, and it will try again.`);
+  }
+}
+
 export function refusedWith(error: unknown, ...codes: string[]): error is ApiError {
   return error instanceof ApiError && codes.includes(error.code);
 }

@@ -1,6 +1,7 @@
 /** Protocol 4.4 and 4.5. */
 import type { Bytes } from "../crypto/bytes";
 import type { Kind } from "../crypto/items";
+import { BadReply } from "./errors";
 import type { Http } from "./http";
 import { getPacked, postPacked } from "./msgpack";
 import type { Move, NoteVersion, SetFlag } from "./schema";
@@ -41,25 +42,45 @@ export interface Write {
   keep?: boolean;
 }
 
-type WireRow = [string, Kind, number, number, Bytes | null, Bytes | null, string | null, number];
+const REVISION_LIMIT = 2 ** 31;
 
-function toRow([id, kind, revision, keyVersion, wrappedKey, content, parentId, flags]: WireRow): Row {
-  // Copied out, or each would keep the whole reply alive, in memory and in IndexedDB.
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+const isId = (value: unknown): value is string => typeof value === "string" && /^[0-9a-f]{32}$/.test(value);
+
+/** Copied out, or each would keep the whole reply alive, in memory and in IndexedDB. */
+function toBox(value: unknown): Bytes | null {
+  if (value === null) return null;
+  return value instanceof Uint8Array ? new Uint8Array(value) : new Uint8Array();
+}
+
+/** A field of the wrong type gives a row that fails to open, so that it is flagged and holds up no other. */
+function toRow(wire: unknown): Row {
+  const [id, kind, revision, keyVersion, wrappedKey, content, parentId, flags] = Array.isArray(wire)
+    ? wire
+    : [];
+  if (!isId(id)) throw new BadReply("sent a row without an id");
+  const possible = isCount(revision) && revision > 0 && revision < REVISION_LIMIT;
   return {
     id,
     kind,
-    revision,
-    keyVersion,
-    wrappedKey: wrappedKey?.slice() ?? null,
-    content: content?.slice() ?? null,
-    parentId,
-    flags,
+    revision: possible ? revision : 0,
+    keyVersion: isCount(keyVersion) ? keyVersion : 0,
+    wrappedKey: toBox(wrappedKey),
+    content: possible ? toBox(content) : new Uint8Array(),
+    parentId: isId(parentId) ? parentId : null,
+    flags: isCount(flags) ? flags : 0,
   };
 }
 
 export async function getChanges(http: Http, after: number, have: number): Promise<SyncPage> {
-  const page = await getPacked<SyncPage<WireRow>>(http, `/api/sync?after=${after}&have=${have}`);
-  return { ...page, rows: page.rows.map(toRow) };
+  const page = await getPacked<SyncPage<unknown> | null>(http, `/api/sync?after=${after}&have=${have}`);
+  if (!page || !Array.isArray(page.rows) || !isCount(page.cursor) || !Number.isInteger(page.revision_total))
+    throw new BadReply("sent a malformed list of changes");
+  if (page.more && page.cursor <= after) throw new BadReply("sent a list of changes that does not advance");
+  const rows = page.rows.map(toRow);
+  // A page's rows are judged side by side, so an older twin would undo the newer one.
+  if (new Set(rows.map(({ id }) => id)).size < rows.length) throw new BadReply("listed an item twice");
+  return { ...page, rows };
 }
 
 export async function getRow(http: Http, id: string): Promise<Row> {
@@ -68,10 +89,11 @@ export async function getRow(http: Http, id: string): Promise<Row> {
 
 /** Returns the ids of the writes that were refused as stale. */
 export async function writeItems(http: Http, keyVersion: number, writes: Write[]): Promise<Set<string>> {
-  const result = await postPacked<{ stale: string[] }>(http, "/api/items", {
+  const result = await postPacked<{ stale?: string[] } | undefined>(http, "/api/items", {
     key_version: keyVersion,
     writes,
   });
+  if (!Array.isArray(result?.stale)) throw new BadReply("did not confirm a save");
   return new Set(result.stale);
 }
 

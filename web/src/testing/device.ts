@@ -39,6 +39,8 @@ export class Device {
   network = () => "deliver";
   /** Runs after the server has answered and before the vault hears of it. */
   meanwhile = () => {};
+  /** Gives the response that the vault sees in place of the server's. */
+  tamper = (_path, response) => response;
   readonly paths = [];
 
   /** Devices share the account's login, which spares each test a password hash. Pass a `store` for another tab. */
@@ -56,7 +58,7 @@ export class Device {
       const response = await real.fetch(path, init);
       await this.meanwhile(path);
       if (fate === "lose reply") throw new TypeError("lost");
-      return response;
+      return this.tamper(path, response);
     };
     const { master, profile } = this.account;
     const http = new Http({ ...real, fetch }, master.accountId);

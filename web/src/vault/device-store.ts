@@ -109,8 +109,11 @@ export class DeviceStore {
       }
       await Promise.all(
         rows.map(async (row) => {
-          const known = row.content ? row : await store.get(row.id);
-          if (known?.revision === row.revision) await store.put({ ...row, content: known.content });
+          const known = await store.get(row.id);
+          // Another tab has seen a later version, and after a restore this may be its only copy.
+          if (known && known.revision > row.revision) return;
+          const content = row.content ?? (known?.revision === row.revision && known.content);
+          if (content) await store.put({ ...row, content });
         }),
       );
     };

@@ -1,5 +1,6 @@
 /** Brings the server's changes in, taking only what proves authentic and no older than what this device knows. */
 import { getSession } from "../api/accounts";
+import { BadReply } from "../api/errors";
 import type { Http } from "../api/http";
 import { getChanges, getRow, type Row, type SyncPage } from "../api/items";
 import { sameBytes } from "../crypto/bytes";
@@ -14,6 +15,8 @@ import { chunks, Serial } from "./serial";
 
 /** Rows opened at once. The page can paint between two groups. */
 const GROUP_ROWS = 500;
+/** Millions of rows, or gigabytes: more than a tab can hold. */
+const MOST_PAGES = 2000;
 
 type Verdict = { row: Row; confirmed: Confirmed } | { row: Row; problem: Problem };
 
@@ -22,7 +25,7 @@ function judge(known: Confirmed | undefined, row: Row, remote: Confirmed): Verdi
   const [ours, theirs] = [known.doc.writers, remote.doc.writers];
   if (remote.revision > known.revision && descends(theirs, ours)) return { row, confirmed: remote };
   const fork = remote.kind === "tombstone" || descends(ours, theirs) ? undefined : remote.doc;
-  return { row, problem: { reason: "older", revision: row.revision, fork } };
+  return { row, problem: { reason: "older", revision: row.revision, fork, kind: remote.kind } };
 }
 
 export class Puller {
@@ -107,7 +110,7 @@ export class Puller {
   ): Promise<{ gap: number; wentBack: boolean }> {
     let from = start;
     let next = getChanges(this.http, from.after, from.have);
-    for (;;) {
+    for (let pages = 0; pages < MOST_PAGES; pages++) {
       const page = await next;
       if (page.cursor < from.after) return { gap: 0, wentBack: true };
       if (page.more) {
@@ -122,6 +125,7 @@ export class Puller {
       from = this.#position = step.to;
       if (!page.more) return { gap: page.revision_total - this.replica.revisionTotal, wentBack: false };
     }
+    throw new BadReply("sent changes without end");
   }
 
   /** Returns the rows that were taken. */

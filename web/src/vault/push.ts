@@ -5,7 +5,7 @@ import type { Http } from "../api/http";
 import { BATCH_ITEMS, type Row, type Write, writeItems } from "../api/items";
 import type { Limits } from "../api/schema";
 import { BOX_OVERHEAD } from "../crypto/box";
-import { EMPTY_DOC } from "../crypto/document";
+import { type Doc, EMPTY_DOC } from "../crypto/document";
 import { newWrappedKey, rewrapKey, sealItem, sealTombstone } from "../crypto/items";
 import { descends, joinWriters, stamp } from "../crypto/writers";
 import type { Attempt, Edit } from "./change";
@@ -19,6 +19,8 @@ import { FolderTree } from "./tree";
 /** Bytes of a write other than its content. */
 const WRITE_OVERHEAD = 512;
 const BATCH_BYTES = 4 * 1024 * 1024;
+/** Halvings of refused batches in one push. A full account refuses everything, and must not cost a request a note. */
+const MOST_SPLITS = 20;
 
 interface Sealed {
   write: Write;
@@ -44,6 +46,7 @@ export class Pusher {
   /** Why the server will not take an item as it is now. Its text stays in the outbox. */
   readonly refused = new Map<string, string>();
   #limits: Required<Limits> | undefined;
+  #splits = 0;
 
   constructor(
     private readonly http: Http,
@@ -61,6 +64,7 @@ export class Pusher {
   /** Returns whether any write was stale. */
   async push(): Promise<boolean> {
     this.refused.clear();
+    this.#splits = 0;
     const ofKind = (kind: Edit["kind"]) =>
       [...this.replica.outbox.changes]
         .filter(([, { edit }]) => (edit?.sent ?? edit)?.kind === kind)
@@ -70,9 +74,13 @@ export class Pusher {
       const tree = new FolderTree(this.replica.folders);
       folders.sort((a, b) => tree.path(a).length - tree.path(b).length);
     }
+    const { edited = [], created = [] } = Object.groupBy(ofKind("note"), (id) =>
+      this.replica.confirmed.get(id)?.key ? "edited" : "created",
+    );
     let stale = false;
     // Deletions go first and alone, since they make room under the quota. Parents go before what they hold.
-    for (const ids of [ofKind("tombstone"), folders, ofKind("note")]) {
+    // New notes go last, so that an import which does not fit holds up no edit.
+    for (const ids of [ofKind("tombstone"), folders, edited, created]) {
       for (const group of chunks(ids, BATCH_ITEMS)) stale = (await this.pushGroup(group)) || stale;
     }
     return stale;
@@ -112,12 +120,14 @@ export class Pusher {
       return null;
     }
     const baseRevision = replica.serverRevision(id);
-    if (edit.sent?.baseRevision === baseRevision) return edit.sent;
+    // After a restore, the same revision can hold another device's text.
+    const lacksFork = (doc: Doc) => problem?.fork && !descends(doc.writers, problem.fork.writers);
+    if (edit.sent?.baseRevision === baseRevision && !lacksFork(edit.sent.doc)) return edit.sent;
     const confirmed = replica.confirmed.get(id);
-    if (problem?.fork && !descends(edit.doc.writers, problem.fork.writers)) {
+    if (problem?.fork && lacksFork(edit.doc)) {
       // The server's copy has text that ours never saw. It is merged in, and it beats a delete.
       const doc = edit.kind === "tombstone" ? problem.fork : mergeDocs(null, edit.doc, problem.fork);
-      edit = { ...edit, kind: edit.kind === "tombstone" ? "note" : edit.kind, doc };
+      edit = { ...edit, kind: problem.kind ?? edit.kind, doc };
     }
     const { writer } = replica.outbox;
     const seen = [confirmed?.doc, edit.base?.doc].reduce(
@@ -173,8 +183,7 @@ export class Pusher {
     } catch (error) {
       if (!(error instanceof ApiError) || ![413, 422, 507].includes(error.status)) throw error;
       this.#limits = undefined;
-      this.refuse(batch, error.message);
-      return false;
+      return this.splitOrRefuse(batch, error.message);
     }
     const rows: Row[] = [];
     for (const { write, attempt } of batch) {
@@ -200,6 +209,15 @@ export class Pusher {
     this.onStored(rows);
     this.replica.announceSoon();
     return stale.size > 0;
+  }
+
+  /** A batch is all or nothing, so one that is refused is halved until the write at fault stands alone. */
+  private async splitOrRefuse(batch: Sealed[], reason: string): Promise<boolean> {
+    let stale = false;
+    if (batch.length === 1 || this.#splits++ >= MOST_SPLITS) this.refuse(batch, reason);
+    else
+      for (const half of chunks(batch, Math.ceil(batch.length / 2))) stale = (await this.send(half)) || stale;
+    return stale;
   }
 
   /** These attempts were not stored, so the next ones may carry newer text. */

@@ -25,6 +25,8 @@ export interface Problem {
   revision: number;
   /** The server's text, where it is authentic and has saves that ours lacks. */
   fork?: Doc;
+  /** The kind of the server's version, where that is authentic. */
+  kind?: Version["kind"];
 }
 
 export function confirmedFrom(row: Row, doc: Doc, key: VaultKey | null): Confirmed {

@@ -1,6 +1,6 @@
 /** Decides when to talk to the server, and what to tell the user about it. */
 import { signal } from "@preact/signals";
-import { ApiError, refusedWith, Unreachable } from "../api/errors";
+import { ApiError, BadReply, refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
 import type { KeySet } from "../crypto/key-set";
 import type { DeviceStore } from "./device-store";
@@ -20,8 +20,10 @@ export type SyncStatus =
 const IDLE_MS = 500;
 const LONGEST_WAIT_MS = 2000;
 const POLL_MS = 30_000;
-/** Rounds of pull, merge and push in one go, before others get a turn. */
+/** Rounds of pull, merge and push in one go, before the sync counts as failed and backs off. */
 const ROUNDS = 5;
+/** The most of a Retry-After that is obeyed. A timer that overflows fires at once. */
+const LONGEST_RETRY_MS = 3_600_000;
 
 export class Sync {
   readonly status = signal<SyncStatus>({ state: "saved" });
@@ -101,7 +103,8 @@ export class Sync {
   private async attempt(): Promise<void> {
     try {
       await this.replica.outbox.adoptOrphans((id) => this.replica.rebase(id));
-      for (let round = 0; round < ROUNDS && !this.#stopped && !(await this.round()); round++);
+      for (let round = 1; !this.#stopped && !(await this.round()); round++)
+        if (round === ROUNDS) throw new BadReply("keeps changing faster than this device can follow");
       this.succeeded();
       if (!this.#stopped) void this.files.sendWaiting();
     } catch (error) {
@@ -149,7 +152,7 @@ export class Sync {
     if (error instanceof Unreachable) this.status.value = { state: "offline" };
     else if (refusedWith(error, "not_signed_in")) this.status.value = { state: "signed-out" };
     else this.status.value = { state: error instanceof OlderKeys ? "older-keys" : "failed", message };
-    const asked = error instanceof ApiError ? error.retryAfterSeconds * 1000 : 0;
+    const asked = error instanceof ApiError ? Math.min(LONGEST_RETRY_MS, error.retryAfterSeconds * 1000) : 0;
     const delay = Math.max(asked, Math.min(POLL_MS, 1000 * 2 ** this.#failures++));
     this.#notBefore = this.clock() + Math.max(asked, 1000);
     this.schedule(delay);
