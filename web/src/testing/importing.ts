@@ -10,6 +10,7 @@ import { readNotes } from "../transfer/read";
 const { window } = new JSDOM();
 Object.assign(globalThis, { window, DocumentFragment: window.DocumentFragment });
 export const { toMarkdown } = await import("../ui/transfer/import-html");
+export const { sanitizeForeign: sanitize } = await import("../ui/markdown/sanitize");
 Reflect.deleteProperty(globalThis, "window");
 
 export const formatsWith = (askPassword = async () => null) => allFormats({ toMarkdown, askPassword });
@@ -48,6 +49,7 @@ async function read(files, { askPassword, ...options } = {}) {
   const [notes, remarks, folders] = [[], [], []];
   for await (const note of readNotes(files, {
     formats: formatsWith(askPassword),
+    sanitize,
     remark: (remark) => remarks.push(remark),
     folder: (path) => folders.push(path),
     ...options,

@@ -8,6 +8,7 @@ import { textStream, wholeText } from "./sources/text";
 
 export interface ReadOptions {
   formats: readonly Format[];
+  sanitize: Reading["sanitize"];
   /** For text that is not Unicode. Without it, the code page is guessed. */
   encoding?: string;
   signal?: AbortSignal;
@@ -17,7 +18,7 @@ export interface ReadOptions {
   onProgress?(source: string, fraction: number): void;
 }
 
-function readingFor({ encoding, remark, folder }: ReadOptions): Reading {
+function readingFor({ encoding, remark, folder, sanitize }: ReadOptions): Reading {
   const decoding = ({ path }: SourceFile) => ({
     encoding,
     onGuess: (reason: string) => remark({ kind: "changed", place: path, reason }),
@@ -25,6 +26,7 @@ function readingFor({ encoding, remark, folder }: ReadOptions): Reading {
   return {
     remark,
     folder,
+    sanitize,
     text: (file) => wholeText(file, decoding(file)),
     textStream: (file) => textStream(file, decoding(file)),
   };

@@ -1,4 +1,10 @@
 import type { Format } from "../model";
+import { enex } from "./enex";
+import { joplin } from "./joplin";
+import { keep } from "./keep";
+import { notion } from "./notion";
+import { simplenote } from "./simplenote";
+import { standardNotes } from "./standard-notes";
 
 /** What formats need from the page. */
 export interface Tools {
@@ -11,6 +17,12 @@ export interface Tools {
 /** In the order in which they are asked. Markdown takes nearly anything, so it is last. */
 export function allFormats(_tools: Tools): Format[] {
   return [
-    // One a line.
+    // Apps with an export of their own.
+    joplin,
+    standardNotes,
+    simplenote,
+    keep,
+    notion,
+    enex,
   ];
 }
