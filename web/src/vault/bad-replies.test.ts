@@ -84,6 +84,15 @@ describe("malformed replies", () => {
     expect([a.state, a.vault.sync.puller.cursor]).toEqual(["failed", cursor]);
   });
 
+  test("a listed item that the server then lacks holds up no other", async () => {
+    const a = await new Device(account).open();
+    const { id } = await deviceWith(note("other"));
+    const ghost = (await wireRow(id)).with(0, "0".repeat(32)).with(5, null);
+    rewrite(a, "/api/sync", (page) => ({ ...page, rows: [ghost, ...page.rows] }));
+    await a.sync();
+    expect([a.vault.problems.get(ghost[0])?.reason, a.body(id)]).toEqual(["corrupt", "other"]);
+  });
+
   test("pages without end fail the sync", async () => {
     const { a, id } = await deviceWith(note("again"));
     const rows = [(await wireRow(id)).with(5, null)];

@@ -1,6 +1,6 @@
 /** Brings the server's changes in, taking only what proves authentic and no older than what this device knows. */
 import { getSession } from "../api/accounts";
-import { BadReply } from "../api/errors";
+import { BadReply, refusedWith } from "../api/errors";
 import type { Http } from "../api/http";
 import { getChanges, getRow, type Row, type SyncPage } from "../api/items";
 import { sameBytes } from "../crypto/bytes";
@@ -160,7 +160,7 @@ export class Puller {
         confirmed: confirmedFrom(offered, known.doc, known.key && this.keyring.current),
       };
     }
-    const row = offered.content ? offered : { ...(await getRow(this.http, offered.id)), id: offered.id };
+    const row = offered.content ? offered : await this.withContent(offered);
     try {
       const { doc, key } = await this.keyring.openRow(row);
       return judge(known, row, confirmedFrom(row, doc, key));
@@ -168,6 +168,16 @@ export class Puller {
       if (!isUnreadable(error)) throw error;
       const reason = error instanceof UnsupportedVersion ? "unsupported" : "corrupt";
       return { row, problem: { reason, revision: row.revision } };
+    }
+  }
+
+  /** A row that the server then lacks stays without content, and so fails to open. */
+  private async withContent(row: Row): Promise<Row> {
+    try {
+      return { ...(await getRow(this.http, row.id)), id: row.id };
+    } catch (error) {
+      if (!refusedWith(error, "not_found")) throw error;
+      return row;
     }
   }
 
