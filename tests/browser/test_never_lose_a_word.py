@@ -208,3 +208,31 @@ def test_a_full_browser_is_named_and_keeps_the_text_even_across_a_lock(ada, open
     tab.unlock()
     tab.await_saved()
     assert ada.get(note).body.endswith("browser")
+
+
+def test_an_ended_login_leaves_nothing_that_a_password_opens_offline(ada, tab, site):
+    tab.device.expect_errors("401", NETWORK)
+    signed_in = tab.page.evaluate("[{ ...localStorage }, { ...sessionStorage }]")
+    restore = "([local, tab]) => { Object.assign(localStorage, local); Object.assign(sessionStorage, tab); }"
+    dropped = "() => JSON.parse(localStorage['sealed-notes/account']).value.envelope === null"
+    site.sql("DELETE FROM logins")
+
+    # The page learns of it while open, on a reload, or at the unlock screen.
+    tab.wake()
+    tab.await_true(dropped)
+    expect(tab.field("Username")).to_have_value("ada")
+    tab.page.evaluate(restore, signed_in)
+    tab.go("/")
+    tab.await_true(dropped)
+    tab.page.evaluate(restore, [signed_in[0], {}])
+    tab.go("/")
+    tab.unlock("not the password")
+    expect(tab.alert).to_be_visible()
+    tab.await_true(dropped)
+
+    tab.page.route("**/api/**", lambda route: route.abort())
+    tab.unlock()
+    expect(tab.alert).to_contain_text("reached")
+    tab.page.unroute_all()
+    tab.unlock()
+    tab.await_notes()

@@ -6,6 +6,8 @@ const ACCOUNT = "sealed-notes/account";
 const TAB_KEY = "sealed-notes/key";
 
 export type Profile = Omit<Session, "login_secret">;
+/** It has no envelope once its login is known to have ended. */
+export type Remembered = Omit<Profile, "envelope"> & { envelope: Profile["envelope"] | null };
 
 function read<T>(storage: () => Storage, name: string): T | null {
   try {
@@ -26,8 +28,15 @@ function write(storage: () => Storage, name: string, value: unknown): void {
 }
 
 /** The account that last signed in here, with its password envelope. */
-export const rememberedProfile = (): Profile | null => read(() => localStorage, ACCOUNT);
+export const rememberedProfile = (): Remembered | null => read(() => localStorage, ACCOUNT);
 export const rememberProfile = (profile: Profile | null): void => write(() => localStorage, ACCOUNT, profile);
+
+/** For when the login has ended: the password may have changed, and the old one must not open the copy here. */
+export function forgetEnvelope(accountId: string | undefined): void {
+  const profile = rememberedProfile();
+  if (profile && profile.account_id === accountId)
+    write(() => localStorage, ACCOUNT, { ...profile, envelope: null });
+}
 
 /** Protocol 2.4: the Master Key under the login's secret. It survives a reload, not the tab. */
 export const tabKey = (): string | null => read(() => sessionStorage, TAB_KEY);

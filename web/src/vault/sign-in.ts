@@ -8,7 +8,7 @@ import { DecryptionFailed } from "../crypto/errors";
 import { loginEnvelopeKey, MasterKey } from "../crypto/master-key";
 import { derivePasswordKeys } from "../crypto/password";
 import { Account } from "./account";
-import type { Profile } from "./remembered";
+import { forgetEnvelope, type Remembered, rememberedProfile } from "./remembered";
 
 export class WrongPassword extends Error {
   override name = "WrongPassword";
@@ -39,7 +39,7 @@ export async function signIn(
 /** Opens a locked account. With no network it uses what the device remembers; after the login has ended it signs in. */
 export async function unlock(
   http: Http,
-  remembered: Profile,
+  remembered: Remembered,
   password: string,
   secondStep = noSecondStep,
 ): Promise<Account> {
@@ -49,10 +49,13 @@ export async function unlock(
     if (refusedWith(error, "not_signed_in")) return null;
     throw error;
   });
-  if (!session || (session !== "offline" && session.account_id !== remembered.account_id)) {
+  if (!session) forgetEnvelope(remembered.account_id);
+  // An earlier try, or another tab, may have dropped it since the caller looked.
+  const envelope = rememberedProfile()?.envelope === null ? null : remembered.envelope;
+  const profile = session === "offline" ? envelope && { ...remembered, envelope } : session;
+  if (!session || !profile || profile.account_id !== remembered.account_id) {
     return signIn(http, remembered.username, password, secondStep);
   }
-  const profile = session === "offline" ? remembered : session;
   const { wrapKey } = await derivePasswordKeys(password, profile.kdf);
   const master = await MasterKey.open(profile.account_id, wrapKey, profile.envelope).catch((error) => {
     throw error instanceof DecryptionFailed ? new WrongPassword() : error;

@@ -2,7 +2,7 @@
 import { logout } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
-import { rememberProfile, tabKey } from "../../vault/remembered";
+import { forgetEnvelope, rememberProfile, tabKey } from "../../vault/remembered";
 import { revokeAll } from "../download";
 import { clearToasts } from "../kit/toast";
 import { navigate } from "../router";
@@ -62,6 +62,7 @@ export async function lock(reason?: string): Promise<void> {
 
 async function loginEnded(): Promise<void> {
   const unsent = opened.peek()?.vault.outbox.changes.size;
+  forgetEnvelope(opened.peek()?.account.profile.account_id);
   navigate(loginAddress(), { replace: true });
   await close(
     `You were signed out.${unsent ? " What you typed is kept on this device, and is saved when you sign in." : ""}`,

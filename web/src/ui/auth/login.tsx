@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { prepareStretch } from "../../crypto/stretch";
 import type { Account } from "../../vault/account";
-import { type Profile, rememberedProfile } from "../../vault/remembered";
+import { type Remembered, rememberedProfile } from "../../vault/remembered";
 import { type PassSecondStep, signIn, unlock } from "../../vault/sign-in";
 import { AuthCard } from "../kit/auth-card";
 import { Button } from "../kit/button";
@@ -97,7 +97,7 @@ export function Login() {
   );
 }
 
-export function Unlock({ profile }: { profile: Profile }) {
+export function Unlock({ profile }: { profile: Remembered }) {
   const footer = (
     <p>
       {forgot} · <Link href="/login">Switch account</Link>

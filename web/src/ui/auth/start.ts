@@ -1,7 +1,7 @@
 /** What happens when the page loads. */
 import { getConfig } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
-import { keepTabKey, rememberedProfile, tabKey } from "../../vault/remembered";
+import { forgetEnvelope, keepTabKey, rememberedProfile, tabKey } from "../../vault/remembered";
 import { resume } from "../../vault/sign-in";
 import { navigate } from "../router";
 import { close, open } from "./actions";
@@ -23,7 +23,9 @@ async function resumeWith(envelope: string): Promise<void> {
     if (!opened.peek()) await open(account);
   } catch (error) {
     // The user is asked for the password in its place.
-    if (refusedWith(error, "not_signed_in")) keepTabKey(null);
+    if (!refusedWith(error, "not_signed_in")) return;
+    keepTabKey(null);
+    forgetEnvelope(rememberedProfile()?.account_id);
   } finally {
     resuming = false;
   }
