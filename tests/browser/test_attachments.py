@@ -134,3 +134,19 @@ def test_trouble_with_a_file_is_said(ada, tab):
     tab.wake()
     tab.await_saved()
     assert b"".join(ada.read_attachment(ada.get(note).attachments[1])) == b"later"
+
+
+def test_a_phone_has_room_to_write_and_the_browser_prints_the_pictures(ada, open_tab):
+    tab = open_tab(viewport={"width": 360, "height": 700}, has_touch=True)
+    tab.write_note("Trip", "map")
+    tags, attach = tab.field("Add a tag").bounding_box(), tab.button("Attach").bounding_box()
+    assert attach["y"] < tags["y"] + tags["height"]
+    expect(tab.page.locator(".word-count")).to_be_hidden()
+
+    hand_over(tab, "paste", "map.png", "image/png", tab.page.screenshot())
+    expect(tab.editor.get_by_role("img", name="map.png")).to_be_visible()
+    assert b"/Subtype /Image\n/Width 360" in tab.page.pdf()
+
+    tab.button("Note actions").tap()
+    tab.page.get_by_role("menuitem", name="Commands").tap()
+    expect(tab.page.get_by_role("dialog", name="Commands")).to_be_visible()

@@ -55,7 +55,9 @@ function Trouble({ label, reason, retry }: { label: string; reason: string; retr
 
 function Preview(props: FileProps) {
   const { shelf, attachment, label } = props;
-  const [state, setState] = useState<{ address?: string; reason?: string; undecodable?: true }>({});
+  const [state, setState] = useState<{ address?: string; reason?: string; undecodable?: true }>({
+    address: shelf.readyPreview(attachment),
+  });
   function load() {
     setState({});
     shelf.preview(attachment).then(
@@ -63,7 +65,9 @@ function Preview(props: FileProps) {
       (error) => setState({ reason: reasonOf(error) }),
     );
   }
-  useEffect(load, []);
+  useEffect(() => {
+    if (!state.address) load();
+  }, []);
   if (state.undecodable) return <Chip {...props} />;
   if (state.reason) return <Trouble label={label} reason={state.reason} retry={load} />;
   if (!state.address) return <Pending label={label} />;

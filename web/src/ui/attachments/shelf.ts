@@ -40,6 +40,7 @@ export class Shelf {
   readonly jobs = signal<readonly Job[]>([]);
   private readonly uploads = new Serial();
   private readonly previews = new Map<string, Promise<string>>();
+  private readonly ready = new Map<string, string>();
   private previewing = new AbortController();
   /** So that a link which was cut before its attachment was removed can still be pasted. */
   private readonly removed = new Map<string, Attachment>();
@@ -112,7 +113,9 @@ export class Shelf {
     const load = async () => {
       const data = await collect(this.vault.files.read(attachment, { signal }));
       signal.throwIfAborted();
-      return objectUrl(data, attachment.type);
+      const address = objectUrl(data, attachment.type);
+      this.ready.set(attachment.file, address);
+      return address;
     };
     const address = this.previews.get(attachment.file) ?? load();
     this.previews.set(attachment.file, address);
@@ -120,11 +123,17 @@ export class Shelf {
     return address;
   }
 
+  /** A preview that has loaded already. The browser's own Print does not wait for a promise. */
+  readyPreview(attachment: Attachment): string | undefined {
+    return this.ready.get(attachment.file);
+  }
+
   dropPreviews(): void {
     this.previewing.abort();
     this.previewing = new AbortController();
     for (const address of this.previews.values()) address.then(revoke, () => {});
     this.previews.clear();
+    this.ready.clear();
   }
 
   close(): void {

@@ -4,7 +4,7 @@ import "./adopt-styles";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { commonmarkLanguage, markdown } from "@codemirror/lang-markdown";
 import { syntaxHighlighting } from "@codemirror/language";
-import { type ChangeSet, Compartment, type Text } from "@codemirror/state";
+import { type ChangeSet, Compartment, Prec, type Text } from "@codemirror/state";
 import { type Command, EditorView, keymap, placeholder, type ViewUpdate } from "@codemirror/view";
 import { GFM } from "@lezer/markdown";
 import { attachmentsInEditor } from "../attachments/in-editor";
@@ -13,6 +13,7 @@ import { toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
 import { conflicts, type TitleAccess } from "./conflicts";
 import { findAndReplace } from "./find";
 import { changeTo, incoming } from "./incoming";
+import { continueList } from "./lists";
 import { liveStyle } from "./live-style";
 import { searchMatches, setTerms } from "./matches";
 import { pasteAsMarkdown } from "./paste";
@@ -32,6 +33,7 @@ const writing = [
   history(),
   findAndReplace,
   keymap.of([...writingKeymap, ...defaultKeymap, ...historyKeymap]),
+  Prec.high(keymap.of([{ key: "Enter", run: continueList }])),
   markdown({
     base: commonmarkLanguage,
     extensions: [GFM, noteLinkSyntax],

@@ -1,9 +1,9 @@
-import { indentLess, indentMore } from "@codemirror/commands";
 import { syntaxTree } from "@codemirror/language";
 import { EditorSelection, type EditorState } from "@codemirror/state";
 import type { Command, EditorView, KeyBinding } from "@codemirror/view";
 import type { SyntaxNode } from "@lezer/common";
 import { taskToggle } from "../markdown/syntax";
+import { indent, outdent } from "./lists";
 
 export function enclosing(state: EditorState, position: number, ...names: string[]): SyntaxNode | null {
   let node: SyntaxNode | null = syntaxTree(state).resolveInner(position, -1);
@@ -89,5 +89,5 @@ export const writingKeymap: KeyBinding[] = [
   { key: "Mod-b", run: bold },
   { key: "Mod-i", run: italic },
   { key: "Mod-Enter", run: (view) => toggleTaskAt(view, view.state.selection.main.head) },
-  { key: "Tab", run: whereIndentable(indentMore), shift: whereIndentable(indentLess) },
+  { key: "Tab", run: whereIndentable(indent), shift: whereIndentable(outdent) },
 ];

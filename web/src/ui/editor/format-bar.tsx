@@ -1,4 +1,4 @@
-import { indentLess, indentMore, redo, undo } from "@codemirror/commands";
+import { redo, undo } from "@codemirror/commands";
 import type { Command } from "@codemirror/view";
 import {
   Bold,
@@ -21,6 +21,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IconButton } from "../kit/button";
 import { bold, code, italic, strikethrough } from "./commands";
 import { bulletList, heading, link, numberedList, quote, taskList } from "./formats";
+import { indent, outdent } from "./lists";
 import { WordCount } from "./word-count";
 
 export const FORMATS: [label: string, icon: LucideIcon, command: Command, ...keys: string[]][] = [
@@ -30,8 +31,8 @@ export const FORMATS: [label: string, icon: LucideIcon, command: Command, ...key
   ["Checklist", ListChecks, taskList],
   ["Bulleted list", List, bulletList],
   ["Numbered list", ListOrdered, numberedList],
-  ["Indent", ListIndentIncrease, indentMore],
-  ["Outdent", ListIndentDecrease, indentLess],
+  ["Indent", ListIndentIncrease, indent],
+  ["Outdent", ListIndentDecrease, outdent],
   ["Link", Link, link],
   ["Quote", TextQuote, quote],
   ["Code", Code, code],

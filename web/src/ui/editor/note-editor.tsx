@@ -122,8 +122,10 @@ export function NoteEditor({ vault, note, mode, terms, spellcheck, handle, ...sl
             onKeyDown={onTitleKey}
           />
         </div>
-        {slots.belowTitle}
-        <Attachments vault={vault} note={note} editable={mode !== "locked"} />
+        <div class="note-details">
+          {slots.belowTitle}
+          <Attachments vault={vault} note={note} editable={mode !== "locked"} />
+        </div>
         {/* The editor stays, out of sight, so that reading does not cost the undo history. */}
         <div ref={host} class="body-editor no-print" hidden={mode !== "write"} />
         {!writing && (

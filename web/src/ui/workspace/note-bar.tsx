@@ -1,6 +1,7 @@
 import {
   ArrowLeft,
   BookOpen,
+  Command,
   Folder,
   History,
   Pin,
@@ -44,6 +45,13 @@ function NoteButtons({ note }: { note: Item }) {
     },
     { label: "Print", icon: Printer, onSelect: printNote },
     toggleSpelling,
+    {
+      label: "Commands…",
+      icon: Command,
+      onSelect: () => {
+        model.dialog.value = { kind: "palette" };
+      },
+    },
   ];
   if (note.doc.trashed !== null) return <Menu label="Note actions" items={noteMenu(model, [note])} />;
   return (
