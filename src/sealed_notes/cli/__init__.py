@@ -11,6 +11,7 @@ from sealed_notes.cli import (
     admin,
     attachments,
     audit,
+    backup,
     drafts,
     folders,
     keys,
@@ -61,6 +62,7 @@ def build_app() -> typer.Typer:
         operator,
         admin,
         audit,
+        backup,
     ):
         commands.register(app)
     return app

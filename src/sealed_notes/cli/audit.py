@@ -1,14 +1,27 @@
-"""audit verify and audit restart."""
+"""The audit commands."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from sealed_notes.cli.server_context import PANEL, Yes, confirm, server_context
+from sealed_notes.cli.server_context import (
+    PANEL,
+    Yes,
+    confirm,
+    require_stopped,
+    server_context,
+    server_database,
+)
+from sealed_notes.server.errors import SetupError
 
 
 def register(app: typer.Typer) -> None:
-    audit = typer.Typer(help="Check the audit log on this machine.", no_args_is_help=True)
-    audit.command()(verify)
-    audit.command()(restart)
+    audit = typer.Typer(
+        help="Check the audit log on this machine, and look after its key.", no_args_is_help=True
+    )
+    for command in (verify, restart, export_key, new_key):
+        audit.command()(command)
     app.add_typer(audit, name="audit", rich_help_panel=PANEL)
 
 
@@ -42,3 +55,43 @@ def restart(yes: Yes = False) -> None:
         confirm("The events so far can then no longer be proved intact.", yes)
         watch.restart(ctx, "by the operator")
     typer.echo("Began a new chain.")
+
+
+def export_key(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, or - to print it.")],
+) -> None:
+    """Save a copy of the audit key. Keep it apart from database backups."""
+    from sealed_notes.server import private_files
+    from sealed_notes.server.audit import key_store
+
+    with server_context() as ctx:
+        text = f"{(key_store.read_key(key_store.locate(ctx.settings)) or b'').hex()}\n"
+        if str(file) == "-":
+            typer.echo(text, nl=False)
+            return
+        if file.exists():
+            raise SetupError(f"{file} exists, and may be the only copy of another key. Name a new file.")
+        try:
+            private_files.write(file, text.encode())
+        except OSError as error:
+            raise SetupError(f"Cannot write {file}: {error.strerror}.") from error
+    typer.echo(f"Saved the audit key to {file}.", err=True)
+
+
+def new_key(yes: Yes = False) -> None:
+    """Carry on with a new audit key, when the old one is lost for good. Every note stays."""
+    from sealed_notes.protocol.clock import system_clock
+    from sealed_notes.server.audit import key_loss, key_store
+    from sealed_notes.server.db import values
+    from sealed_notes.server.db.database import Lock, lock
+
+    with server_database() as (settings, db):
+        require_stopped(db)
+        with db.read() as conn:
+            if key_store.has_key(settings, values.get(conn, values.Name.AUDIT_KEY_CHECK)):
+                raise SetupError("The audit key is here, and it is the right one. Nothing was changed.")
+        confirm(f"This gives up the old audit key. {key_loss.WHAT_IS_LOST}", yes)
+        with db.write() as conn:
+            lock(conn, Lock.SCHEMA)
+            key_loss.carry_on(db, conn, settings, system_clock)
+    typer.echo("The audit key is a new one. Save a copy with 'notes audit export-key'.", err=True)

@@ -11,6 +11,8 @@ from sealed_notes.server.errors import Refusal, SetupError
 
 if TYPE_CHECKING:
     from sealed_notes.server.context import Context
+    from sealed_notes.server.db.database import Database
+    from sealed_notes.server.settings import Settings
 
 PANEL = "Run a server"
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask.")]
@@ -30,20 +32,41 @@ def reported() -> Iterator[None]:
         raise typer.Exit(1) from error
 
 
+def _settings(*, create: bool = False) -> "Settings":
+    from sealed_notes.server.settings import load_settings
+
+    settings = load_settings()
+    if not create and settings.postgres_url() is None and not settings.sqlite_path.exists():
+        raise SetupError(
+            f"There is no database at {settings.sqlite_path}. "
+            "Run 'notes serve' first, or set NOTES_HOME as it is set for the server."
+        )
+    return settings
+
+
 @contextmanager
 def server_context() -> Iterator["Context"]:
     """Opens the installation that the environment names. It never creates a SQLite database."""
     from sealed_notes.protocol.clock import system_clock
     from sealed_notes.server.context import open_context
-    from sealed_notes.server.settings import load_settings
 
     with reported():
-        settings = load_settings()
-        if settings.postgres_url() is None and not settings.sqlite_path.exists():
-            raise SetupError(
-                f"There is no database at {settings.sqlite_path}. "
-                "Run 'notes serve' first, or set NOTES_HOME as it is set for the server."
-            )
-        ctx = open_context(settings, system_clock)
+        ctx = open_context(_settings(), system_clock)
         with closing(ctx.db):
             yield ctx
+
+
+@contextmanager
+def server_database(*, create: bool = False) -> Iterator[tuple["Settings", "Database"]]:
+    """The database as it is: not migrated, and without the audit key."""
+    from sealed_notes.server.context import open_database, usable
+
+    with reported():
+        settings = _settings(create=create)
+        with closing(open_database(settings)) as db, usable(db):
+            yield settings, db
+
+
+def require_stopped(db: "Database") -> None:
+    if db.is_open_elsewhere():
+        raise SetupError(f"Another program has {db.description} open. Stop every server first.")

@@ -90,4 +90,5 @@ class Event(StrEnum):
     CSP_VIOLATION = "system.csp.violation", "A browser blocked something on the page", "warning"
     ALERT_ABANDONED = "system.alert.abandoned", "An alert could not be delivered", "warning"
     LOG_DROPPED = "system.log.dropped", "An event was dropped because it held a secret", "warning"
+    RESTORED = "system.backup.restored", "The server was restored from a backup", "warning"
     MIGRATION = "system.migration.applied", "Database migration applied"

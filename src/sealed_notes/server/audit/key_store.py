@@ -86,27 +86,48 @@ def read_key(place: Place) -> bytes | None:
     return key
 
 
-def load(conn: Connection, settings: Settings) -> AuditKey:
-    """The caller holds the schema lock, so that servers that start together make one key."""
-    expected = values.get(conn, values.Name.AUDIT_KEY_CHECK)
+def has_key(settings: Settings, check: object) -> bool:
+    """Whether the key here is the one whose check value a database holds."""
+    raw = read_key(locate(settings))
+    return (
+        raw is not None
+        and isinstance(check, bytes)
+        and hmac.compare_digest(check, AuditKey(raw).mac("check"))
+    )
+
+
+def load(conn: Connection, settings: Settings, *, new_key: bool = False) -> AuditKey:
+    """The caller holds the schema lock, so that servers that start together make one key.
+
+    With `new_key`, the database takes whichever key is here, and one is made if there is none.
+    """
+    expected = None if new_key else values.get(conn, values.Name.AUDIT_KEY_CHECK)
     place = locate(settings)
     raw = read_key(place)
     if raw is None:
-        if expected is not None or not (isinstance(place, KeyFile) and place.ours):
+        may_create = place.ours if isinstance(place, KeyFile) else new_key
+        if expected is not None or not may_create:
             last = _recorded(settings).get("place", str(place))
             moved = "" if last == str(place) else f"; it was last in {last}"
             raise SetupError(
-                f"The audit key is missing from {place}{moved}. "
-                f"Put it back there, or your copy of it in {settings.audit_key_path}. No new key was made."
+                f"The audit key is missing from {place}{moved}. No new key was made. {_advice(settings)}"
             )
         place, raw = create(settings)
     key = AuditKey(raw)
     if expected is None:
         values.put(conn, values.Name.AUDIT_KEY_CHECK, key.mac("check"))
     elif not hmac.compare_digest(expected, key.mac("check")):
-        raise SetupError(f"The audit key in {place} is not the one that belongs to this database.")
+        raise SetupError(
+            f"The audit key in {place} is not the one that belongs to this database. {_advice(settings)}"
+        )
     _record(settings, place)
     return key
+
+
+def _advice(settings: Settings) -> str:
+    if settings.audit_key_file:
+        return "Put your copy there. If it is lost, put 64 random hex digits and run 'notes audit new-key'."
+    return f"Put your copy in {settings.audit_key_path}. If it is lost, run 'notes audit new-key'."
 
 
 def create(settings: Settings) -> tuple[Place, bytes]:

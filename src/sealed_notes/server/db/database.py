@@ -77,6 +77,10 @@ class Database(ABC):
             raise refusal from error.orig
 
     @abstractmethod
+    def is_open_elsewhere(self) -> bool:
+        """Whether another process has the database open. Ask before any transaction."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
     @abstractmethod

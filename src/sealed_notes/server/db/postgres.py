@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager
 
-from sqlalchemy import URL, Connection, create_engine, exc
+from sqlalchemy import URL, Connection, create_engine, exc, text
 
 from sealed_notes.server.db.database import WAIT_SECONDS, Database
 from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
@@ -33,6 +33,14 @@ class PostgresDatabase(Database):
         self._snapshots = self._engine.execution_options(
             isolation_level="REPEATABLE READ", postgresql_readonly=True
         )
+
+    def is_open_elsewhere(self) -> bool:
+        others = text(
+            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
+            "AND usename = current_user AND backend_type = 'client backend' AND pid <> pg_backend_pid()"
+        )
+        with self.read() as conn:
+            return bool(conn.scalar(others))
 
     def close(self) -> None:
         self._engine.dispose()

@@ -8,7 +8,7 @@ lock. Readers never wait for it, and writers queue on the lock, so nobody meets 
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,10 +41,19 @@ class SqliteDatabase(Database):
     def __init__(self, path: Path) -> None:
         self.description = f"the database {path}"
         _create_privately(path)
+        self._path = path
         self._writer = _engine(path, _WRITER_PRAGMAS, pool_size=1, max_overflow=0)
         self._readers = _engine(path, _READER_PRAGMAS, pool_size=8, max_overflow=-1)
         self._thread_lock = threading.Lock()
         self._file_lock = FileLock(f"{path}.lock", mode=0o600, thread_local=False)
+
+    def is_open_elsewhere(self) -> bool:
+        with closing(sqlite3.connect(self._path, timeout=1)) as probe:
+            try:
+                probe.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK")
+            except sqlite3.DatabaseError as error:
+                return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+        return False
 
     def close(self) -> None:
         # The last connection to close checkpoints, but SQLite first makes sure that it is alone.

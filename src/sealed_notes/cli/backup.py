@@ -1,0 +1,87 @@
+"""backup and restore, of a whole server."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sealed_notes.cli.server_context import (
+    PANEL,
+    Yes,
+    confirm,
+    reported,
+    require_stopped,
+    server_context,
+    server_database,
+)
+from sealed_notes.cli.terminal import counted, say
+from sealed_notes.protocol.clock import system_clock
+from sealed_notes.server.errors import SetupError
+
+File = Annotated[Path, typer.Argument(metavar="FILE", dir_okay=False)]
+
+
+def register(app: typer.Typer) -> None:
+    app.command(rich_help_panel=PANEL)(backup)
+    app.command(rich_help_panel=PANEL)(restore)
+
+
+def backup(
+    file: File,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Copy every account, note and attachment into FILE, while the server runs.
+
+    The audit key is left out. Save it once with 'notes audit export-key', and keep it apart from backups.
+    """
+    from sealed_notes.server.backup.taking import take
+
+    with server_database() as (_, db):
+        if file.exists() and not overwrite:
+            raise SetupError(f"{file} exists. Name another file, or give --overwrite.")
+        tables = take(db, file, system_clock()).tables
+    say(f"Backed up {counted(tables['users'].rows, 'account')} to {file}. The audit key is not in it.")
+
+
+def restore(
+    file: File,
+    yes: Yes = False,
+    without_audit_key: Annotated[
+        bool, typer.Option("--without-audit-key", help="Carry on if the backup's audit key is lost.")
+    ] = False,
+    check: Annotated[bool, typer.Option("--check", help="Only verify FILE.")] = False,
+) -> None:
+    """Put a backup into this installation's database, which may be of the other kind. Stop the server first.
+
+    FILE is verified before anything changes. Accounts that are there now are replaced only after a question,
+    and after a backup of their own. Everyone has to sign in again.
+    """
+    from sealed_notes.server.audit import key_loss, watch
+    from sealed_notes.server.backup import restoring
+    from sealed_notes.server.backup.archive import verified_archive
+    from sealed_notes.server.backup.taking import take_before
+    from sealed_notes.server.settings import load_settings
+
+    with reported(), verified_archive(file) as archive:
+        made = f"{datetime.fromtimestamp(archive.manifest.created_at / 1000, UTC):%Y-%m-%d %H:%M} UTC"
+        if check:
+            say(f"The backup of {made} is complete.")
+            return
+        has_key = restoring.check_restorable(archive, load_settings(), without_key=without_audit_key)
+        with server_database(create=True) as (settings, db):
+            require_stopped(db)
+            if restoring.holds_data(db):
+                confirm(
+                    f"This replaces every account and note in {db.description} with those of {made}.", yes
+                )
+                say(f"Saved what was there to {take_before('restore', db, settings, system_clock())}.")
+            restoring.restore(db, archive, settings, system_clock, has_key=has_key)
+    say(f"Restored the backup of {made}.")
+    if not has_key:
+        say(f"The audit key is a new one. {key_loss.WHAT_IS_LOST}")
+    if settings.postgres_url():
+        say("On every other server of this database, delete audit/checkpoint.json under NOTES_HOME.")
+    with server_context() as ctx:
+        if broken := watch.check_everything(ctx).broken:
+            say(f"Warning: the audit log in this backup was broken. Row {broken.position} {broken.reason}.")
