@@ -59,6 +59,8 @@ def wrong_login(things):
 
 ROUTES = {
     "GET /healthz": public(200),
+    "GET /readyz": public(200),
+    "GET /metrics": public(404),
     "GET /api/config": public(200),
     "POST /api/csp-report": public(204, lambda t: {"content": "[]", "headers": {"content-type": BATCH}}),
     "POST /api/auth/prelogin": public(200, lambda t: {"json": {"username": "owner"}}),

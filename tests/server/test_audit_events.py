@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from sealed_notes.server.audit.events import Event
-from sealed_notes.server.redaction import RedactingFormatter, SecretInLog
+from sealed_notes.server.operations.logs import LineFormatter
+from sealed_notes.server.redaction import SecretInLog
 from tests.support import forms
 
 ROOT = Path(__file__).parents[2]
@@ -68,7 +69,10 @@ def test_the_servers_own_log_is_redacted():
     line = logging.makeLogRecord(
         {"msg": "could not connect: host=db password=%s port=5432", "args": ("hunter2",)}
     )
-    assert RedactingFormatter().format(line) == "could not connect: host=db [redacted] port=5432"
+    for as_json in (True, False):
+        assert "could not connect: host=db [redacted] port=5432" in LineFormatter(as_json=as_json).format(
+            line
+        )
 
 
 def test_each_flag_change_is_one_event_with_the_flag_alone(server, owner):

@@ -7,10 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
-from typer.testing import CliRunner
 
 from sealed_notes import Client
-from sealed_notes.cli import build_app
 from sealed_notes.server.context import open_database
 from sealed_notes.server.db.migrate import migrate
 from sealed_notes.server.errors import SetupError
@@ -18,16 +16,7 @@ from sealed_notes.server.settings import Settings
 from tests.support import forms, mfa
 from tests.support.account import PASSWORD, USERNAME, ReadyAccount
 from tests.support.cast import Cast
-
-
-def notes(home, url, *arguments, code=0, stdin=""):
-    """Returns what the command printed."""
-    variables = {"NOTES_HOME": str(home), "NOTES_DATABASE_URL": url}
-    done = CliRunner().invoke(
-        build_app(), list(map(str, arguments)), stdin, variables, catch_exceptions=False
-    )
-    assert done.exit_code == code, done.output
-    return done.output
+from tests.support.operator import notes
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,16 @@
-"""serve. It imports the server late, so that other commands start quickly."""
+"""serve and doctor. They import the server late, so that other commands start quickly."""
 
 from typing import Annotated
 
 import typer
 
 from sealed_notes.cli.server_context import PANEL, reported
+from sealed_notes.cli.terminal import show
 
 
 def register(app: typer.Typer) -> None:
     app.command(rich_help_panel=PANEL)(serve)
+    app.command(rich_help_panel=PANEL)(doctor)
 
 
 def serve(
@@ -32,3 +34,21 @@ def serve(
     given = {name: value for name, value in (("host", host), ("port", port)) if value not in (None, "")}
     with reported():
         commands.serve(load_settings(**given), typer.echo)
+
+
+def doctor() -> None:
+    """Check permissions, the public URL, the database, the audit key and the audit log.
+
+    Each finding names its fix. The exit status is 1 if there is a problem; warnings leave it at 0.
+    """
+    from sealed_notes.protocol.clock import system_clock
+    from sealed_notes.server.operations.doctor import examine
+    from sealed_notes.server.settings import load_settings
+
+    healthy = True
+    with reported():
+        for finding in examine(load_settings(), system_clock):
+            show(f"{finding.verdict:<8} {finding.subject}: {finding.words}")
+            healthy &= finding.verdict != "problem"
+    if not healthy:
+        raise typer.Exit(1)

@@ -1,13 +1,12 @@
 """The routes and their OpenAPI document. Building them touches neither disk nor database."""
 
 from importlib.metadata import version
-from typing import Any, Literal
+from typing import Any
 
-from fastapi import APIRouter, Depends, FastAPI
+from fastapi import Depends, FastAPI
 from pydantic import TypeAdapter
 
 from sealed_notes.protocol.accounts import Problem
-from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.server.accounts import routes as accounts
@@ -21,23 +20,11 @@ from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.live import routes as live
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa
+from sealed_notes.server.operations import routes as operations
 from sealed_notes.server.rate_limits.throttle import Throttle
 from sealed_notes.server.vault import routes as vault
 
 PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation)
-
-health = APIRouter(tags=["server"])
-
-
-class Health(Model):
-    status: Literal["ok"]
-
-
-@health.head("/healthz", include_in_schema=False)
-@health.get("/healthz")
-async def healthz() -> Health:
-    """Says that the process is serving."""
-    return Health(status="ok")
 
 
 class Api(FastAPI):
@@ -72,7 +59,7 @@ class Api(FastAPI):
             audit.router,
             alerts.router,
             csp_reports.router,
-            health,
+            operations.router,
         ):
             self.include_router(router)
 

@@ -21,6 +21,7 @@ from sealed_notes.server.http.problems import CatchFaults
 from sealed_notes.server.http.visitor import proxy_networks
 from sealed_notes.server.jobs import JOBS, Job, running
 from sealed_notes.server.live.watcher import Watcher
+from sealed_notes.server.operations.metrics import Metrics
 from sealed_notes.server.settings import Settings
 
 
@@ -29,6 +30,7 @@ def create_app(
 ) -> FastAPI:
     """Opens and migrates the database now, and closes it when the app shuts down."""
     context = open_context(settings, clock)
+    metrics = Metrics(context) if settings.metrics_token else None
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
@@ -38,7 +40,7 @@ def create_app(
 
     outermost_first = [
         Middleware(ProxyHeadersMiddleware, proxy_networks(settings)),
-        Middleware(AccessLog),
+        Middleware(AccessLog, metrics.observe if metrics else None),
         Middleware(SecurityHeaders, settings.public_url, settings.breach_range_url),
         Middleware(CatchFaults),
         Middleware(OriginCheck, settings.public_url),
@@ -47,6 +49,7 @@ def create_app(
     app = Api(lifespan=lifespan, middleware=outermost_first)
     app.state.context = context
     app.state.watcher = Watcher(context)
+    app.state.metrics = metrics
     app.state.page = page
     # Only the page is compressed: ciphertext does not shrink, and compressed secrets leak by their size.
     app.router.default = GZipMiddleware(Page(page), compresslevel=6)

@@ -1,6 +1,5 @@
 """What `notes serve` does."""
 
-import logging
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,20 +13,16 @@ from sealed_notes.server.context import Context
 from sealed_notes.server.http.listener import listen, uvicorn_config
 from sealed_notes.server.http.page import BUILT_PAGE, PageNotBuilt
 from sealed_notes.server.http.visitor import is_loopback_host
-from sealed_notes.server.redaction import RedactingFormatter
+from sealed_notes.server.operations import logs
 from sealed_notes.server.settings import Settings
 
 
 def serve(settings: Settings, say: Callable[[str], None]) -> None:
     """Runs until a signal stops it."""
+    logs.configure(settings)
     with listen(settings.host, settings.port) as listener, suppress(KeyboardInterrupt):
         app = create_app(settings)
         say("\n".join(_announce(app.state.context, listener)))
-        handler = logging.StreamHandler()
-        handler.setFormatter(RedactingFormatter("%(asctime)s %(levelname)s %(message)s"))
-        logging.basicConfig(handlers=[handler])
-        # Libraries stay at warnings: their debug lines can hold SQL parameters.
-        logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
         uvicorn.Server(uvicorn_config(app)).run([listener])
 
 

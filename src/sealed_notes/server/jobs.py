@@ -12,6 +12,7 @@ from sealed_notes.server.audit import retention, watch
 from sealed_notes.server.context import Context
 from sealed_notes.server.files.service import remove_unused
 from sealed_notes.server.http.problems import summary
+from sealed_notes.server.operations.cleanup import remove_expired
 from sealed_notes.server.vault import history
 
 log = logging.getLogger(__name__)
@@ -32,6 +33,7 @@ JOBS = (
     Job("send-alerts", delivery.deliver_due, SECOND),
     Job("thin-history", history.thin, HOUR),
     Job("remove-unused-files", remove_unused, HOUR),
+    Job("remove-expired-rows", remove_expired, HOUR),
 )
 
 

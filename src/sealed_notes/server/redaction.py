@@ -1,6 +1,5 @@
 """Keeps secrets and notes out of the audit log and the server's own log."""
 
-import logging
 import re
 from collections.abc import Mapping
 
@@ -53,10 +52,3 @@ def screened(value: object, path: str = "details") -> object:
     if value is None or isinstance(value, str | int | float):
         return value
     raise SecretInLog(f"{path} is {type(value).__name__}, which could be a key or ciphertext")
-
-
-class RedactingFormatter(logging.Formatter):
-    """For the server's own log, where a library's message may quote anything."""
-
-    def format(self, record: logging.LogRecord) -> str:
-        return redact(super().format(record))

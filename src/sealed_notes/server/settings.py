@@ -94,10 +94,18 @@ class Settings(BaseSettings):
     alert_webhook_secret_file: Path | None = None
     alert_webhook_format: WebhookFormat = "standard"
     environment: Literal["production", "development"] = "production"
+    metrics_token: Annotated[SecretStr, Field(min_length=16)] | None = None
+    log_format: Literal["auto", "json", "text"] = "auto"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator(
-        "registration", "environment", "log_level", "webauthn_rp_id", "alert_webhook_format", mode="before"
+        "registration",
+        "environment",
+        "log_format",
+        "log_level",
+        "webauthn_rp_id",
+        "alert_webhook_format",
+        mode="before",
     )
     @classmethod
     def _ignore_case(cls, value: object) -> object:

@@ -110,7 +110,7 @@ def load(conn: Connection, settings: Settings, *, new_key: bool = False) -> Audi
             last = _recorded(settings).get("place", str(place))
             moved = "" if last == str(place) else f"; it was last in {last}"
             raise SetupError(
-                f"The audit key is missing from {place}{moved}. No new key was made. {_advice(settings)}"
+                f"The audit key is missing from {place}{moved}. No new key was made. {advice(settings)}"
             )
         place, raw = create(settings)
     key = AuditKey(raw)
@@ -118,13 +118,13 @@ def load(conn: Connection, settings: Settings, *, new_key: bool = False) -> Audi
         values.put(conn, values.Name.AUDIT_KEY_CHECK, key.mac("check"))
     elif not hmac.compare_digest(expected, key.mac("check")):
         raise SetupError(
-            f"The audit key in {place} is not the one that belongs to this database. {_advice(settings)}"
+            f"The audit key in {place} is not the one that belongs to this database. {advice(settings)}"
         )
     _record(settings, place)
     return key
 
 
-def _advice(settings: Settings) -> str:
+def advice(settings: Settings) -> str:
     if settings.audit_key_file:
         return "Put your copy there. If it is lost, put 64 random hex digits and run 'notes audit new-key'."
     return f"Put your copy in {settings.audit_key_path}. If it is lost, run 'notes audit new-key'."

@@ -1,35 +1,57 @@
 """One line for each request. Query strings, headers and bodies stay out: they hold names and tokens."""
 
 import logging
+import re
+import secrets
 import time
+from collections.abc import Callable
 from urllib.parse import quote
 
+from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sealed_notes.server.http.visitor import client_address
+from sealed_notes.server.operations.logs import request_id
 
 log = logging.getLogger(__name__)
 
+Observer = Callable[[str, str, int, float], None]
+"""Gets the method, the route's template, the status and the seconds taken."""
+
+_PROXY_ID = re.compile(r"[0-9a-f]{32}")  # nginx's $request_id. Nothing else gets into the log.
+
 
 class AccessLog:
-    def __init__(self, app: ASGIApp) -> None:
+    def __init__(self, app: ASGIApp, observe: Observer | None) -> None:
         self.app = app
+        self.observe = observe
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
         started = time.perf_counter()
+        offered = Headers(scope=scope).get("x-request-id", "")
+        this_id = offered if _PROXY_ID.fullmatch(offered) else secrets.token_hex(16)
+        request_id.set(this_id)
 
         async def log_reply(message: Message) -> None:
             if message["type"] == "http.response.start":
-                # Cut where an escaped query or fragment starts: some mail programs escape a link's "#".
-                path = scope["path"][:200].partition("#")[0].partition("?")[0]
-                log.info(
-                    "%s %s %s %d %.0f ms",
-                    client_address(scope),
-                    scope["method"],
-                    quote(path),
-                    message["status"],
-                    (time.perf_counter() - started) * 1000,
-                )
+                message["headers"] = [*message.get("headers", ()), (b"x-request-id", this_id.encode())]
+                self._record(scope, message["status"], time.perf_counter() - started)
             await send(message)
 
-        await self.app(scope, receive, log_reply)
+        return await self.app(scope, receive, log_reply)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        # Cut where an escaped query or fragment starts: some mail programs escape a link's "#".
+        path = quote(scope["path"][:200].partition("#")[0].partition("?")[0])
+        fields = {
+            "address": client_address(scope),
+            "method": scope["method"],
+            "path": path,
+            "status": status,
+            "ms": round(seconds * 1000),
+        }
+        log.info("%s %s %s %d %d ms", *fields.values(), extra={"fields": fields})
+        if self.observe:
+            self.observe(scope["method"], getattr(scope.get("route"), "path", "page"), status, seconds)

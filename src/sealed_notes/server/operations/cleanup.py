@@ -1,0 +1,34 @@
+"""Removes rows whose time is up. Nothing relies on it: every reader checks the time for itself."""
+
+from sqlalchemy import tuple_
+
+from sealed_notes.server.accounts.known_devices import DEVICE_LIFETIME
+from sealed_notes.server.accounts.lockout import FORGOTTEN_AFTER
+from sealed_notes.server.context import Context
+from sealed_notes.server.db import tables
+from sealed_notes.server.logins.service import REFRESH_LIFETIME
+
+
+def remove_expired(ctx: Context) -> None:
+    now = ctx.clock()
+    expired = {
+        tables.logins: tables.logins.c.last_seen_at <= now - REFRESH_LIFETIME,
+        tables.login_tokens: tables.login_tokens.c.issued_at <= now - REFRESH_LIFETIME,
+        tables.mfa_tickets: tables.mfa_tickets.c.expires_at <= now,
+        tables.webauthn_challenges: tables.webauthn_challenges.c.expires_at <= now,
+        # The invite of a reset account carries its requirement of a second factor over to the next one.
+        tables.invites: (tables.invites.c.expires_at <= now) & ~tables.invites.c.mfa_required,
+        tables.known_devices: tables.known_devices.c.last_used_at <= now - DEVICE_LIFETIME,
+        tables.lockouts: tables.lockouts.c.last_try_at <= now - FORGOTTEN_AFTER,
+        tables.rate_buckets: tables.rate_buckets.c.full_at <= now,
+    }
+    for table, is_expired in expired.items():
+        # A row that a request or another server holds is left for next time, so nobody waits or deadlocks.
+        free = (
+            table.select()
+            .with_only_columns(*table.primary_key)
+            .where(is_expired)
+            .with_for_update(skip_locked=True)
+        )
+        with ctx.db.write() as conn:
+            conn.execute(table.delete().where(tuple_(*table.primary_key).in_(free)))

@@ -1,0 +1,139 @@
+"""What `notes doctor` looks at. It mends nothing and migrates nothing, and each finding names its fix."""
+
+import os
+import shlex
+import shutil
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
+
+from sqlalchemy import text
+
+from sealed_notes.protocol.clock import Clock
+from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.audit import key_store, watch
+from sealed_notes.server.context import open_context, open_database, usable
+from sealed_notes.server.db import values
+from sealed_notes.server.db.database import Database
+from sealed_notes.server.db.migrate import current_revision, is_outdated
+from sealed_notes.server.errors import SetupError
+from sealed_notes.server.http.visitor import is_loopback_host
+from sealed_notes.server.operations.reachability import unreachable_because
+from sealed_notes.server.settings import Settings
+
+_LOW_DISK = 1024 * MIB
+
+
+class Finding(NamedTuple):
+    verdict: Literal["ok", "warning", "problem"]
+    subject: str
+    words: str
+
+
+def examine(settings: Settings, clock: Clock) -> Iterator[Finding]:
+    yield from _permissions(settings)
+    yield from _public_url(settings)
+    if settings.postgres_url() is None and not settings.sqlite_path.exists():
+        fix = "Run 'notes serve' or 'notes restore', or set NOTES_HOME as it is set for the server."
+        yield Finding("problem", "Database", f"There is none at {settings.sqlite_path}. {fix}")
+        return
+    try:
+        with closing(open_database(settings)) as db, usable(db):
+            findings = [*_database(db, settings)]
+            if findings[0].verdict == "ok":
+                findings.append(_audit_key(db, settings))
+    except SetupError as error:
+        yield Finding(
+            "problem", "Database", f"{error} Check the database's settings and file, or restore a backup."
+        )
+        return
+    yield from findings
+    if findings[0].verdict == findings[-1].verdict == "ok":
+        yield _chain(settings, clock)
+
+
+def _permissions(settings: Settings) -> Iterator[Finding]:
+    if os.name != "posix" or not settings.home.exists():
+        return
+    folders = [settings.home / name for name in ("db", "keys", "audit", "backups")]
+    paths = [path for folder in folders if folder.exists() for path in (folder, *folder.glob("*"))]
+    found = []
+    for path in (settings.home, *paths):
+        status, name = path.stat(), shlex.quote(str(path))
+        if status.st_uid != os.geteuid():
+            found.append(
+                f"{path} is another user's. Run this as the server's user, or: chown {os.geteuid()} {name}"
+            )
+        elif status.st_mode & 0o077:
+            found.append(f"Other users can get at {path}. Run: chmod {700 if path.is_dir() else 600} {name}")
+    yield from (Finding("problem", "Permissions", words) for words in found)
+    if not found:
+        yield Finding("ok", "Permissions", f"{settings.home} is private.")
+
+
+def _public_url(settings: Settings) -> Iterator[Finding]:
+    def finding(verdict: Literal["ok", "warning", "problem"], words: str) -> Finding:
+        return Finding(verdict, "Public URL", words)
+
+    url = settings.public_url
+    if url is None:
+        if settings.host in ("127.0.0.1", "::1", "localhost"):
+            yield finding("ok", "Not set, so the server is for this machine only.")
+        else:
+            yield finding("problem", "Other machines can connect, but cannot sign in. Set NOTES_PUBLIC_URL.")
+    elif url.startswith("http:") and not is_loopback_host(urlsplit(url).netloc):
+        yield finding(
+            "problem",
+            f"Browsers do not encrypt at {url}. Put HTTPS in front, and set NOTES_PUBLIC_URL to it.",
+        )
+    else:
+        cause = unreachable_because(url)
+        yield finding("warning", cause) if cause else finding("ok", f"{url} answers.")
+        if url.startswith("https:") and not settings.trusted_proxies:
+            yield finding(
+                "warning",
+                "All visitors share one rate limit. Set NOTES_TRUSTED_PROXIES to the proxy's address.",
+            )
+
+
+def _database(db: Database, settings: Settings) -> Iterator[Finding]:
+    with db.read() as conn:
+        if current_revision(conn) is None or is_outdated(conn):
+            yield Finding(
+                "warning", "Database", "Its schema is not up to date. Run 'notes serve', which migrates it."
+            )
+        elif conn.dialect.name == "sqlite" and (result := conn.scalar(text("PRAGMA quick_check(1)"))) != "ok":
+            yield Finding(
+                "problem", "Database", f"It is damaged ({result}). Run 'notes restore' with your last backup."
+            )
+        else:
+            yield Finding("ok", "Database", "It answers, and its schema is up to date.")
+        durability = ("fsync", "synchronous_commit") if conn.dialect.name == "postgresql" else ()
+        for name in (name for name in durability if conn.scalar(text(f"SHOW {name}")) == "off"):
+            yield Finding("warning", "Database", f"A crash can lose saves. Turn {name} on in PostgreSQL.")
+    if settings.postgres_url() is None and (free := shutil.disk_usage(settings.home).free) < _LOW_DISK:
+        yield Finding("warning", "Database", f"Its disk has only {free // MIB} MiB left. Free some space.")
+
+
+def _audit_key(db: Database, settings: Settings) -> Finding:
+    with db.read() as conn:
+        check = values.get(conn, values.Name.AUDIT_KEY_CHECK)
+    place = key_store.locate(settings)
+    try:
+        if key_store.has_key(settings, check):
+            return Finding("ok", "Audit key", f"It is in {place}.")
+        cause = f"This database's key is not in {place}."
+    except SetupError as error:
+        cause = str(error)
+    return Finding("problem", "Audit key", f"{cause} {key_store.advice(settings)}")
+
+
+def _chain(settings: Settings, clock: Clock) -> Finding:
+    ctx = open_context(settings, clock)
+    with closing(ctx.db):
+        status = watch.check_everything(ctx)
+    if status.broken:
+        fix = "Find out who wrote to the database, then run 'notes audit restart'."
+        return Finding("problem", "Audit log", f"Row {status.broken.position} {status.broken.reason}. {fix}")
+    return Finding("ok", "Audit log", f"It is intact, up to row {status.head}.")

@@ -1,0 +1,59 @@
+"""Prometheus metrics. Labels come from closed sets, so none can hold a name or an id."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from sqlalchemy import func, select
+
+from sealed_notes.server.audit import watch
+from sealed_notes.server.context import Context
+from sealed_notes.server.db.tables import alerts, logins, vaults
+from sealed_notes.server.errors import Unavailable
+
+_METHODS = {"GET", "HEAD", "POST", "PUT", "DELETE"}
+_TOTALS = {
+    "accounts": ("Accounts", select(func.count()).select_from(vaults)),
+    "items": ("Notes and folders", select(func.sum(vaults.c.item_count))),
+    "stored_bytes": ("Ciphertext of all accounts", select(func.sum(vaults.c.bytes_used))),
+    "logins": ("Signed-in devices", select(func.count()).select_from(logins)),
+    "alerts_waiting": ("Alerts not yet delivered", select(func.count()).select_from(alerts)),
+}
+
+
+class Metrics:
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+        self._registry = CollectorRegistry()
+        self._requests = Counter(
+            "notes_requests",
+            "Replies of this process",
+            ["method", "route", "status"],
+            registry=self._registry,
+        )
+        self._seconds = Histogram(
+            "notes_request_seconds", "Time until a reply starts", ["route"], registry=self._registry
+        )
+        ProcessCollector(registry=self._registry)
+        self._registry.register(self)
+
+    def observe(self, method: str, route: str, status: int, seconds: float) -> None:
+        self._requests.labels(method if method in _METHODS else "other", route, status).inc()
+        self._seconds.labels(route).observe(seconds)
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        """The whole installation's figures, read when they are asked for."""
+        gauges = []
+        with suppress(Unavailable):
+            with self._ctx.db.read() as conn:
+                gauges = [(name, words, conn.scalar(query) or 0) for name, (words, query) in _TOTALS.items()]
+            gauges.append(
+                ("audit_chain_broken", "1 while a break stands", watch.status(self._ctx).broken is not None)
+            )
+        gauges.append(("database_up", "1 if the database answered", bool(gauges)))
+        for name, words, value in gauges:
+            yield GaugeMetricFamily(f"notes_{name}", words, float(value))
+
+    def render(self) -> bytes:
+        return generate_latest(self._registry)

@@ -1,0 +1,50 @@
+"""Routes for load balancers and monitoring."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+from sqlalchemy import select
+
+from sealed_notes.protocol.fields import Model
+from sealed_notes.server.db.tables import server_values
+from sealed_notes.server.errors import NotFound, Refusal
+from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.tokens import digest, matches
+
+router = APIRouter(tags=["server"])
+
+
+class Health(Model):
+    status: Literal["ok"]
+
+
+class WrongMetricsToken(Refusal):
+    status, code = 401, "wrong_metrics_token"
+    message = "Send NOTES_METRICS_TOKEN in the Authorization header, after the word Bearer."
+
+
+@router.head("/healthz", include_in_schema=False)
+@router.get("/healthz")
+async def healthz() -> Health:
+    """Says that the process is serving."""
+    return Health(status="ok")
+
+
+@router.head("/readyz", include_in_schema=False)
+@router.get("/readyz")
+def readyz(ctx: AppContext) -> Health:
+    """Says that the process can also reach its database. Otherwise it answers 503."""
+    with ctx.db.read() as conn:
+        conn.execute(select(server_values.c.name).limit(1))
+    return Health(status="ok")
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def metrics(ctx: AppContext, request: Request) -> Response:
+    """Prometheus metrics, where NOTES_METRICS_TOKEN is set."""
+    if ctx.settings.metrics_token is None:
+        raise NotFound
+    expected = digest(f"Bearer {ctx.settings.metrics_token.get_secret_value()}")
+    if not matches(request.headers.get("authorization", ""), expected):
+        raise WrongMetricsToken
+    return Response(request.app.state.metrics.render(), media_type="text/plain; version=0.0.4")
