@@ -24,6 +24,8 @@ export interface Doc {
   readonly modified: number;
   readonly trashed: number | null;
   readonly writers: Writers;
+  /** Of an imported note. */
+  readonly origin?: string;
 }
 
 export const EMPTY_DOC: Doc = {

@@ -1,6 +1,7 @@
 import "./styles/index.css";
 import "./auth/auth.css";
 import { render } from "preact";
+import { removeOldSpools } from "../transfer/sources/spool-files";
 import { App } from "./app";
 import { start } from "./auth/start";
 import { watchRelease } from "./release/release";
@@ -11,4 +12,5 @@ reportViolations();
 allowOwnWorkers();
 watchRelease();
 void start();
+void removeOldSpools();
 render(<App />, document.getElementById("app") as HTMLElement);

@@ -1,6 +1,6 @@
-import type { SourceFile } from "../../transfer/import";
+import type { PickedFile } from "../../transfer/sources";
 
-async function* walk(entry: FileSystemEntry): AsyncGenerator<SourceFile> {
+async function* walk(entry: FileSystemEntry): AsyncGenerator<PickedFile> {
   if (entry.isFile) {
     const open = () =>
       new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
@@ -18,15 +18,15 @@ async function* walk(entry: FileSystemEntry): AsyncGenerator<SourceFile> {
   }
 }
 
-export function chosenFiles(files: Iterable<File>): SourceFile[] {
+export function chosenFiles(files: Iterable<File>): PickedFile[] {
   return [...files].map((file) => ({ path: file.webkitRelativePath || file.name, open: async () => file }));
 }
 
 /** Call it within the drop event: afterwards the browser empties the transfer. */
-export async function droppedFiles(transfer: DataTransfer): Promise<SourceFile[]> {
+export async function droppedFiles(transfer: DataTransfer): Promise<PickedFile[]> {
   const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
   if (!entries.length) return chosenFiles(transfer.files);
-  const files: SourceFile[] = [];
+  const files: PickedFile[] = [];
   for (const entry of entries) for await (const file of walk(entry)) files.push(file);
   return files;
 }

@@ -1,18 +1,17 @@
 import "./import.css";
 import { FileUp, FolderUp, Upload } from "lucide-preact";
 import { useState } from "preact/hooks";
-import type { ImportReport } from "../../transfer/import";
+import type { ImportProgress } from "../../transfer/import";
 import type { Opened } from "../auth/state";
+import { Button } from "../kit/button";
 import { classes } from "../kit/classes";
 import { Notice } from "../kit/notice";
-import { Page, Row, Rows, Section } from "../kit/page";
+import { Page, Section } from "../kit/page";
 import { Progress } from "../kit/progress";
-import { Link } from "../router";
 import { chosenFiles } from "./dropped-files";
-import { importFiles, importState, startImport } from "./import";
-
-const count = (number: number, noun: string) =>
-  `${number.toLocaleString()} ${noun}${number === 1 ? "" : "s"}`;
+import { cancelImport, importFiles, importState, passwordQuestion, startImport } from "./import";
+import { BackupPassword, EncodingChoice } from "./import-questions";
+import { count, Report } from "./import-report";
 
 function Chooser({ folder }: { folder?: boolean }) {
   function onChange({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
@@ -50,7 +49,11 @@ function DropZone() {
       onDrop={track(false)}
     >
       <Upload />
-      <h2>Drop Markdown or text files, or a folder</h2>
+      <h2>Drop files, a folder or an archive</h2>
+      <p class="muted">
+        From Evernote, Joplin, Standard Notes, Google Keep, Simplenote, Notion, Obsidian or Sealed Notes, or
+        any Markdown, text or HTML.
+      </p>
       <div class="cluster">
         <Chooser />
         <Chooser folder />
@@ -59,26 +62,18 @@ function DropZone() {
   );
 }
 
-function Report({ report }: { report: ImportReport }) {
-  const open = (
-    <Link href="/" class="button primary">
-      Open your notes
-    </Link>
-  );
+function Running({ progress }: { progress?: ImportProgress }) {
   return (
     <Section
-      title="Import finished"
-      description={`${count(report.notes, "note")} and ${count(report.folders, "folder")} came in.`}
-      actions={open}
+      title="Importing"
+      description="You can use your notes meanwhile. Keep this tab open."
+      actions={<Button onClick={cancelImport}>Cancel</Button>}
     >
-      {report.unsent && <Notice tone="warning">{report.unsent}</Notice>}
-      {report.remarks.length > 0 && (
-        <Rows>
-          {report.remarks.map(({ path, reason }) => (
-            <Row key={path} title={path} detail={reason} />
-          ))}
-        </Rows>
-      )}
+      <Progress
+        label={progress?.source || "Opening the files"}
+        value={progress?.fraction}
+        detail={progress && count(progress.notes, "note")}
+      />
     </Section>
   );
 }
@@ -90,24 +85,21 @@ export function ImportPage(_: Opened) {
       title="Import"
       description="Files are read and encrypted in this browser. The server sees none of their text."
     >
-      {state?.phase === "running" ? (
-        <Section title="Importing">
-          <Progress
-            label="Files"
-            value={state.total && state.done}
-            max={state.total}
-            detail={state.total ? `${state.done} of ${state.total}` : undefined}
-          />
-        </Section>
-      ) : (
-        <DropZone />
-      )}
       {state?.phase === "finished" && <Report report={state.report} />}
       {state?.phase === "failed" && (
         <Notice tone="error" title="The import stopped">
           {state.message}
         </Notice>
       )}
+      {state?.phase === "running" ? (
+        <Running progress={state.progress} />
+      ) : (
+        <>
+          <DropZone />
+          <EncodingChoice />
+        </>
+      )}
+      {passwordQuestion.value && <BackupPassword {...passwordQuestion.value} />}
     </Page>
   );
 }
