@@ -197,3 +197,13 @@ def test_formatting_finding_counting_and_printing(ada, tab):
     tab.page.emulate_media(media="print")
     expect(tab.page.locator(".prose p").last).to_contain_text("Paragraph 299")
     expect(tab.editor).to_be_hidden()
+
+
+def test_show_brings_back_the_card_and_a_fence_closes_indented_code(ada, tab):
+    note = opened(ada, tab, "Plan", conflict("ten", "noon") + "\n\n```\n    deep")
+    tab.button("Edit by hand").click()
+    tab.button("Show").click()
+    tab.button("Keep this one").first.click()
+    tab.editor.press("Control+End")
+    tab.page.keyboard.type("\n```\n- one\n\nafter")
+    assert saved(ada, tab, note).body == "ten\n\n```\n    deep\n```\n- one\n\nafter"

@@ -9,7 +9,7 @@ import { type Command, EditorView, keymap, placeholder, type ViewUpdate } from "
 import { GFM } from "@lezer/markdown";
 import { attachmentsInEditor } from "../attachments/in-editor";
 import { codeHighlighter, findLanguage } from "../markdown/code";
-import { toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
+import { alignClosingFence, toggleTaskAt, typeOverSelection, writingKeymap } from "./commands";
 import { conflicts, type TitleAccess } from "./conflicts";
 import { findAndReplace } from "./find";
 import { changeTo, incoming } from "./incoming";
@@ -49,6 +49,7 @@ const writing = [
   placeholder("Start writing…"),
   spelling.of([]),
   EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
+  EditorView.inputHandler.of(alignClosingFence),
   EditorView.lineWrapping,
   EditorView.perLineTextDirection.of(true),
   EditorView.scrollMargins.of(() => ({ top: 24, bottom: 72 })),

@@ -67,6 +67,22 @@ export function typeOverSelection(event: InputEvent, view: EditorView): boolean 
   return true;
 }
 
+/** A closing fence lines up with its opening one. As deep as the code above it, it might close nothing. */
+export function alignClosingFence(view: EditorView, from: number, to: number, text: string): boolean {
+  const { state } = view;
+  const line = state.doc.lineAt(from);
+  if (text !== "`" || from !== line.to || to !== from || !/^ +``$/.test(line.text)) return false;
+  const block = enclosing(state, from, "FencedCode");
+  const opening = block && /^ *```(?!`)/.exec(state.doc.lineAt(block.from).text);
+  if (!opening || view.composing) return false;
+  view.dispatch({
+    changes: { from: line.from, to, insert: opening[0] },
+    selection: { anchor: line.from + opening[0].length },
+    userEvent: "input.type",
+  });
+  return true;
+}
+
 export const bold = toggleMark("StrongEmphasis", "**");
 export const italic = toggleMark("Emphasis", "*");
 export const strikethrough = toggleMark("Strikethrough", "~~");

@@ -117,11 +117,15 @@ function typeBesideCard(view: EditorView, from: number, to: number, text: string
   return true;
 }
 
-/** Scrolls to the first conflict. */
+/** Scrolls to the first conflict. The caret goes to its edge, because inside it would keep the card away. */
 export function showConflict(view: EditorView): boolean {
   const [first] = view.state.field(found);
-  if (first) view.dispatch({ effects: EditorView.scrollIntoView(first.from, { y: "start", yMargin: 80 }) });
-  return first !== undefined;
+  if (!first) return false;
+  view.dispatch({
+    selection: { anchor: first.from },
+    effects: EditorView.scrollIntoView(first.from, { y: "start", yMargin: 80 }),
+  });
+  return true;
 }
 
 export function conflicts(title: TitleAccess): Extension {
