@@ -130,10 +130,11 @@ def test_folders_and_exports(ada, tab):
     show(tab, "All notes")
     tab.open_note("Inside")
     with tab.page.expect_download() as download:
-        choose(tab, "Note actions", "Export")
-    assert (download.value.suggested_filename, download.value.path().read_text()) == ("Inside.md", "one")
+        choose(tab, "Note actions", "Export as Markdown")
+    assert download.value.suggested_filename == "Inside.md"
+    assert download.value.path().read_text().endswith("sealed-notes: 1\n---\none")
     tab.listed("Outside").click(modifiers=["Control"])
-    assert exported(tab, lambda: choose(tab, "More for the selection", "Export")) == [
+    assert exported(tab, lambda: choose(tab, "More for the selection", "Export as Markdown")) == [
         "Inside.md",
         "Outside.md",
     ]

@@ -1,10 +1,22 @@
-import { BlobWriter, configure, TextReader, ZipWriter } from "@zip.js/zip.js/lib/zip-core-native.js";
+/** Writes notes in the Markdown format of docs/export-formats.md. */
+import { type Bytes, utf8 } from "../crypto/bytes";
+import type { Attachment } from "../crypto/document";
 import type { Item } from "../vault/item";
 import type { FolderNode } from "../vault/tree";
 import type { Vault } from "../vault/vault";
+import { FileLinks } from "./export-links";
+import { type Zip, zipped } from "./export-zip";
 import { PathNamer, safeStem } from "./file-names";
-
-configure({ useWebWorkers: false });
+import {
+  ATTACHMENTS,
+  type Listed,
+  MANIFEST,
+  renderManifest,
+  renderNote,
+  withIds,
+  withPaths,
+} from "./formats/markdown/own-format";
+import { evenPieces, PIECE } from "./sources/stored";
 
 export type ExportScope =
   | { kind: "note"; id: string }
@@ -12,51 +24,190 @@ export type ExportScope =
   | { kind: "folder"; id: string; includeArchived: boolean }
   | { kind: "all" };
 
+export interface ExportOptions {
+  signal?: AbortSignal;
+  /** From 0 to 1. */
+  onProgress?(fraction: number): void;
+}
+
 export interface Export {
   name: string;
-  data: Blob;
+  /** Nothing is fetched until these are read. */
+  parts: AsyncIterable<Bytes>;
+  /** Roughly, in bytes. */
+  size: number;
   notes: number;
+  /** What the export lacks, or has in doubt. Whole once `parts` has ended. */
+  problems: string[];
 }
 
-/** The directory of each folder at or below `nodes`. */
-function directories(nodes: FolderNode[], namer: PathNamer, parent = ""): [string, string][] {
-  return nodes.flatMap(({ folder, children }) => {
-    const path = `${namer.next(parent, folder.doc.title)}/`;
-    return [[folder.id, path] as [string, string], ...directories(children, namer, path)];
-  });
-}
+/** About what front matter and a zip's headers add to a note. */
+const NOTE_OVERHEAD = 400;
+const DOUBTS = {
+  older: "older than one seen before, or absent",
+  corrupt: "damaged",
+  unsupported: "from a newer Sealed Notes",
+};
 
-function gone(): never {
+const textSize = ({ doc }: Item): number => doc.body.length + NOTE_OVERHEAD;
+export const sizeOf = (note: Item): number =>
+  note.doc.attachments.reduce((sum, { size }) => sum + size, textSize(note));
+
+/** A link cannot hold these characters, and an importer passes over `__MACOSX`. */
+const linkableName = (title: string): string =>
+  safeStem(title.replace(/[[\]#^`]/g, "-")).replace(/^__MACOSX$/i, "_$&");
+
+export function gone(): never {
   throw new Error("It no longer exists.");
 }
 
-export async function buildExport(vault: Vault, scope: ExportScope): Promise<Export> {
-  if (scope.kind === "note") {
-    const { doc } = vault.get(scope.id) ?? gone();
-    return {
-      name: `${safeStem(doc.title)}.md`,
-      data: new Blob([doc.body], { type: "text/markdown" }),
-      notes: 1,
+export const lacking = ({ doc }: Item, { name }: Attachment, error: unknown): string =>
+  `“${doc.title || "Untitled"}” lacks its attachment “${name}”. ${(error as Error).message}`;
+
+/** An item that never opened here could be in any folder, so only a choice of notes is sure not to lack it. */
+export function doubts(vault: Vault, isExported: (id: string) => boolean, scope: ExportScope): string[] {
+  return [...vault.problems].flatMap(([id, { reason }]) => {
+    const item = vault.get(id);
+    const start = `The server's copy of ${item ? `“${item.doc.title || "Untitled"}”` : `item ${id}`} is ${DOUBTS[reason]}.`;
+    if (item) return isExported(id) ? [`${start} The export has this device's copy.`] : [];
+    return scope.kind === "all" || scope.kind === "folder" ? [`${start} The export lacks it.`] : [];
+  });
+}
+
+class Writer {
+  readonly #namer = new PathNamer();
+  readonly #attachments = `${this.#namer.next("", ATTACHMENTS)}/`;
+  /** By id, without a final slash. */
+  readonly directories = new Map<string, string>();
+  readonly #folderNames: [path: string, name: string][] = [];
+  readonly problems: string[] = [];
+  #done = 0;
+
+  constructor(
+    private readonly vault: Vault,
+    private readonly options: ExportOptions,
+  ) {}
+
+  addFolders(nodes: readonly FolderNode[], parent = ""): void {
+    for (const { folder, children } of nodes) {
+      const path = this.#namer.next(parent, linkableName(folder.doc.title));
+      this.directories.set(folder.id, path);
+      this.#folderNames.push([path, folder.doc.title]);
+      this.addFolders(children, `${path}/`);
+    }
+  }
+
+  async write(zip: Zip, notes: readonly Item[], size: number): Promise<void> {
+    const advance = (bytes: number) => {
+      this.options.signal?.throwIfAborted();
+      this.#done += bytes;
+      this.options.onProgress?.(Math.min(1, this.#done / size));
     };
+    const paths = new Map(
+      notes.map(({ id, parentId, doc }) => {
+        const directory = this.directories.get(parentId ?? "");
+        return [id, this.#namer.next(directory ? `${directory}/` : "", linkableName(doc.title), ".md")];
+      }),
+    );
+    const fileLinks = new FileLinks(this.vault.notes.values(), this.vault.tree.peek(), paths);
+    await zip.text(MANIFEST, renderManifest(this.#folderNames), this.vault.clock());
+    for (const path of this.directories.values()) await zip.folder(`${path}/`);
+    for (const note of notes) {
+      const path = paths.get(note.id) as string;
+      const up = "../".repeat(path.split("/").length - 1);
+      const { body, links } = fileLinks.rewrite(note);
+      let listed = this.listed(note, up, false);
+      // The text spells one of these paths itself, and a reader could not tell the two apart.
+      if (withIds(withPaths(body, listed), listed) !== body) listed = this.listed(note, up, true);
+      const written: Listed[] = [];
+      for (const [at, entry] of listed.entries()) {
+        const attachment = note.doc.attachments[at] as Attachment;
+        if (await this.writeFile(zip, entry.path.slice(up.length), note, attachment, advance))
+          written.push(entry);
+      }
+      await zip.text(path, renderNote(note, body, written, links), note.doc.modified);
+      advance(textSize(note));
+    }
   }
+
+  private listed({ doc }: Item, up: string, byId: boolean): Listed[] {
+    return doc.attachments.map(({ id, name, type }) => {
+      const [, stem = "", extension] = /^(.*?)((?<=.)\.[a-z\d]{1,16})?$/is.exec(name) ?? [];
+      const path = this.#namer.next(this.#attachments, byId ? `${id}-${stem}` : stem, extension);
+      return { id, path: up + path, name, type };
+    });
+  }
+
+  /** Says whether the file could be fetched. */
+  private async writeFile(
+    zip: Zip,
+    path: string,
+    note: Item,
+    file: Attachment,
+    advance: (bytes: number) => void,
+  ) {
+    const { signal } = this.options;
+    const source = this.vault.files.read(file, { signal });
+    let failure: unknown;
+    async function* parts() {
+      try {
+        for await (const part of source) {
+          advance(part.length);
+          yield part;
+        }
+      } catch (error) {
+        failure = error;
+        throw error;
+      }
+    }
+    try {
+      await zip.file(path, parts(), note.doc.modified);
+    } catch (error) {
+      if (!failure || signal?.aborted) throw error;
+      this.problems.push(lacking(note, file, failure));
+    }
+    return !failure;
+  }
+}
+
+function chosen(vault: Vault, scope: ExportScope, directories: ReadonlyMap<string, string>): Item[] {
+  if (scope.kind === "note") return [vault.get(scope.id) ?? gone()];
+  if (scope.kind === "notes") return scope.ids.flatMap((id) => vault.notes.get(id) ?? []);
+  return [...vault.notes.values()].filter(
+    ({ parentId, archived, doc }) =>
+      scope.kind === "all" ||
+      (directories.has(parentId ?? "") && doc.trashed === null && (scope.includeArchived || !archived)),
+  );
+}
+
+async function* alone(note: Item): AsyncGenerator<Bytes> {
+  yield utf8(renderNote(note, note.doc.body, [], []));
+}
+
+/** One Markdown file for a note without attachments, and a zip for anything more. */
+export function buildExport(vault: Vault, scope: ExportScope, options: ExportOptions = {}): Export {
   const tree = vault.tree.peek();
-  const top = scope.kind === "folder" ? (tree.node(scope.id) ?? gone()) : null;
-  const namer = new PathNamer();
-  const chosen = scope.kind === "notes" ? new Set(scope.ids) : null;
-  const paths = new Map(chosen ? [] : directories(top ? [top] : tree.roots, namer));
-  const inScope = (note: Item) =>
-    scope.kind !== "folder" || (paths.has(note.parentId ?? "") && (scope.includeArchived || !note.archived));
-  const wanted = (note: Item) => chosen?.has(note.id) ?? (note.doc.trashed === null && inScope(note));
-  const notes = [...vault.notes.values()].filter(wanted).sort((a, b) => a.doc.created - b.doc.created);
-  const zip = new ZipWriter(new BlobWriter("application/zip"));
-  for (const path of paths.values()) await zip.add(path, undefined, { directory: true });
-  for (const { doc, parentId } of notes) {
-    const path = namer.next(paths.get(parentId ?? "") ?? "", doc.title, ".md");
-    await zip.add(path, new TextReader(doc.body), { lastModDate: new Date(doc.modified) });
-  }
-  return {
-    name: `${safeStem(top?.folder.doc.title ?? "Sealed Notes")}.zip`,
-    data: await zip.close(),
-    notes: notes.length,
-  };
+  const top = scope.kind === "folder" ? (tree.node(scope.id) ?? gone()) : undefined;
+  const writer = new Writer(vault, options);
+  writer.addFolders(top ? [top] : scope.kind === "all" ? tree.roots : []);
+  // A steady order gives notes of the same title the same numbers each time.
+  const notes = chosen(vault, scope, writer.directories).sort(
+    (a, b) =>
+      Number(a.doc.trashed !== null) - Number(b.doc.trashed !== null) ||
+      a.doc.created - b.doc.created ||
+      (a.id < b.id ? -1 : 1),
+  );
+  const ids = new Set([...notes.map(({ id }) => id), ...writer.directories.keys()]);
+  const { problems } = writer;
+  for (const doubt of doubts(vault, (id) => ids.has(id), scope)) problems.push(doubt);
+  const size = notes.reduce((sum, note) => sum + sizeOf(note), 0);
+  const only = scope.kind === "note" ? notes[0] : undefined;
+  const stem = safeStem((only ?? top?.folder)?.doc.title ?? "Sealed Notes");
+  const facts = { size, notes: notes.length, problems };
+  if (only && !only.doc.attachments.length) return { ...facts, name: `${stem}.md`, parts: alone(only) };
+  const parts = evenPieces(
+    zipped((zip) => writer.write(zip, notes, size)),
+    PIECE,
+  );
+  return { ...facts, name: `${stem}.zip`, parts };
 }

@@ -12,6 +12,7 @@ import { Notice } from "./kit/notice";
 import { Toasts } from "./kit/toast";
 import { lazy, Waiting } from "./lazy";
 import { navigate, path } from "./router";
+import { ExportDialog } from "./transfer/export-dialog";
 
 const Register = lazy(async () => (await import("./auth/register")).Register);
 const Reset = lazy(async () => (await import("./auth/reset")).Reset);
@@ -78,6 +79,7 @@ export function App() {
       <SignOutWarning />
       <ProofDialog />
       <BackgroundRotation />
+      <ExportDialog />
       <Toasts />
     </>
   );

@@ -2,6 +2,7 @@ import type { Format } from "../model";
 import { enex } from "./enex";
 import { joplin } from "./joplin";
 import { keep } from "./keep";
+import { markdown, ownExport } from "./markdown";
 import { notion } from "./notion";
 import { simplenote } from "./simplenote";
 import { standardNotes } from "./standard-notes";
@@ -17,6 +18,7 @@ export interface Tools {
 /** In the order in which they are asked. Markdown takes nearly anything, so it is last. */
 export function allFormats(_tools: Tools): Format[] {
   return [
+    ownExport,
     // Apps with an export of their own.
     joplin,
     standardNotes,
@@ -24,5 +26,6 @@ export function allFormats(_tools: Tools): Format[] {
     keep,
     notion,
     enex,
+    markdown,
   ];
 }

@@ -5,11 +5,13 @@ import { toUnsafeHtml } from "./parse";
 import { sanitize } from "./sanitize";
 import { isOutsideAddress } from "./syntax";
 
-function embedAttachment(element: Element): void {
+type Embed = (link: Parameters<typeof embed>[0]) => Node;
+
+function embedAttachment(element: Element, show: Embed): void {
   const inline = element.localName === "img";
   const id = idIn(element.getAttribute(inline ? "src" : "href") ?? "");
   const label = (inline ? element.getAttribute("alt") : element.textContent) ?? "";
-  if (id) element.replaceWith(embed({ id, label, inline }));
+  if (id) element.replaceWith(show({ id, label, inline }));
 }
 
 /** Loading an image would tell its host that the note was opened. */
@@ -41,9 +43,9 @@ function addCheckbox(item: HTMLElement): void {
 }
 
 /** A note's body as nodes that are safe to put in the page. */
-export function renderMarkdown(body: string): DocumentFragment {
+export function renderMarkdown(body: string, show: Embed = embed): DocumentFragment {
   const fragment = sanitize(toUnsafeHtml(body));
-  fragment.querySelectorAll("img, a").forEach(embedAttachment);
+  for (const element of fragment.querySelectorAll("img, a")) embedAttachment(element, show);
   fragment.querySelectorAll("img").forEach(replaceByLink);
   fragment.querySelectorAll("a").forEach(confineLink);
   fragment.querySelectorAll<HTMLElement>("li[data-task]").forEach(addCheckbox);

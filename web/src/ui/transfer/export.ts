@@ -1,20 +1,59 @@
-import type { ExportScope } from "../../transfer/export";
+import { signal } from "@preact/signals";
+import type { Export, ExportOptions, ExportScope } from "../../transfer/export";
 import type { Vault } from "../../vault/vault";
-import { download } from "../download";
+import { opened } from "../auth/state";
+import { saveStream } from "../download";
 import { toast } from "../kit/toast";
 import { messageOf } from "../use-action";
 
 export type { ExportScope };
 
-/** Downloads a note as Markdown, or a folder or everything as a zip. */
-export async function exportNotes(vault: Vault, scope: ExportScope): Promise<void> {
+/** An export that is taking a while, or one that has ended with something to say. */
+export const exportState = signal<{ fraction: number; cancel(): void } | { problems: string[] } | null>(null);
+
+/** A quicker export shows no dialog. */
+const PATIENCE_MS = 500;
+
+// The problems name notes.
+opened.subscribe(() => {
+  exportState.value = null;
+});
+
+async function run(vault: Vault, build: (options: ExportOptions) => Promise<Export>): Promise<void> {
+  const stop = new AbortController();
+  const cancel = () => stop.abort();
+  const unwatch = opened.subscribe((now) => now?.vault === vault || cancel());
+  let fraction = 0;
+  const showing = setInterval(() => {
+    exportState.value = stop.signal.aborted ? null : { fraction, cancel };
+  }, PATIENCE_MS);
+  let problems: string[] = [];
   try {
     if (!vault.sync.loaded.peek()) throw new Error("Your notes are still loading. Try again in a moment.");
-    if (scope.kind !== "note") toast("Preparing the export…");
-    const { name, data, notes } = await (await import("../../transfer/export")).buildExport(vault, scope);
-    download(name, data);
-    toast(notes === 1 ? "Exported 1 note" : `Exported ${notes.toLocaleString()} notes`);
+    const onProgress = (done: number) => {
+      fraction = done;
+    };
+    const made = await build({ signal: stop.signal, onProgress });
+    async function* parts() {
+      yield* made.parts;
+      stop.signal.throwIfAborted();
+    }
+    if (!(await saveStream(made.name, parts(), made.size))) return;
+    problems = made.problems;
+    if (!problems.length)
+      toast(made.notes === 1 ? "Exported 1 note" : `Exported ${made.notes.toLocaleString()} notes`);
   } catch (error) {
-    toast(`The export failed. ${messageOf(error)}`, { tone: "error" });
+    if (!stop.signal.aborted) toast(`The export failed. ${messageOf(error)}`, { tone: "error" });
+  } finally {
+    clearInterval(showing);
+    unwatch();
+    exportState.value = problems.length && !stop.signal.aborted ? { problems } : null;
   }
 }
+
+/** Saves a note as Markdown, and anything with attachments or more notes as a zip. */
+export const exportNotes = (vault: Vault, scope: ExportScope): Promise<void> =>
+  run(vault, async (options) => (await import("../../transfer/export")).buildExport(vault, scope, options));
+
+export const exportPage = (vault: Vault, id: string): Promise<void> =>
+  run(vault, async (options) => (await import("./export-html")).buildPage(vault, id, options));

@@ -4,6 +4,7 @@ import {
   Archive,
   ArchiveRestore,
   Download,
+  FileCode,
   FolderInput,
   Hash,
   type LucideIcon,
@@ -17,7 +18,7 @@ import {
 import type { Item } from "../../vault/item";
 import type { MenuEntry, MenuItem } from "../kit/menu";
 import { toast } from "../kit/toast";
-import { exportNotes } from "../transfer/export";
+import { exportNotes, exportPage } from "../transfer/export";
 import { isPhone, type Model } from "./model";
 import { folderName, subject } from "./words";
 
@@ -133,7 +134,8 @@ export function noteActions(model: Model, notes: readonly Item[]) {
     move: action("Move to folder…", FolderInput, ask("move")),
     tag: action("Tags…", Hash, ask("tag")),
     archive: action(archived ? "Unarchive" : "Archive", archived ? ArchiveRestore : Archive, archive),
-    export: action("Export", Download, download),
+    export: action("Export as Markdown", Download, download),
+    exportPage: action("Export as HTML", FileCode, () => void exportPage(vault, ids()[0] ?? "")),
     trash: action("Move to trash", Trash2, () =>
       undoable(model, notes, "moved to the trash", trash, restore),
     ),
@@ -144,15 +146,16 @@ export function noteActions(model: Model, notes: readonly Item[]) {
 
 export function noteMenu(model: Model, notes: readonly Item[]): MenuEntry[] {
   const can = noteActions(model, notes);
+  const exports = notes.length === 1 ? [can.export, can.exportPage] : [can.export];
   return notes.every(({ doc }) => doc.trashed !== null)
-    ? [can.restore, can.export, "separator", { ...can.deleteForever, danger: true }]
+    ? [can.restore, ...exports, "separator", { ...can.deleteForever, danger: true }]
     : [
         can.pin,
         can.star,
         can.move,
         can.tag,
         can.archive,
-        can.export,
+        ...exports,
         "separator",
         { ...can.trash, danger: true },
       ];

@@ -1,0 +1,68 @@
+/** Other programs find a note by its file's name, not by its title, so some `[[links]]` are written anew. */
+import type { Item } from "../vault/item";
+import { findLinks, keysOf, resolveLink } from "../vault/links";
+import type { FolderTree } from "../vault/tree";
+import { append, nameOf, pathKey } from "./formats/apps/records";
+import type { LinkPair } from "./formats/markdown/own-format";
+import { tablesOf } from "./formats/markdown/tables";
+
+const LONGEST_LINK = 1000;
+
+export class FileLinks {
+  readonly #named = new Map<string, Item[]>();
+  /** How many files' paths end so. */
+  readonly #endings = new Map<string, number>();
+  /** Thousands of notes can share a name, and each link to it would rank them all again. */
+  readonly #resolved = new Map<string, string | undefined>();
+
+  /** `paths` has the file of each exported note, by id. */
+  constructor(
+    all: Iterable<Item>,
+    private readonly tree: FolderTree,
+    private readonly paths: ReadonlyMap<string, string>,
+  ) {
+    for (const note of all) for (const key of new Set(keysOf(note))) append(this.#named, key, note);
+    for (const path of paths.values()) {
+      const steps = pathKey(path.slice(0, -3)).split("/");
+      for (const ending of steps.map((_, at) => steps.slice(at).join("/")))
+        this.#endings.set(ending, (this.#endings.get(ending) ?? 0) + 1);
+    }
+  }
+
+  rewrite(note: Item): { body: string; links: LinkPair[] } {
+    const text = note.doc.body;
+    const meant = new Map<string, string>();
+    let inTable: ((at: number) => boolean) | undefined;
+    let [body, done] = ["", 0];
+    for (const link of findLinks(text)) {
+      const path = link.target && this.fileOf(link.target, note);
+      if (!path || this.finds(link.target, path)) continue;
+      inTable ??= tablesOf(text);
+      const inner = text.slice(link.from + 2, link.to - 2);
+      const target = this.finds(nameOf(path), path) ? nameOf(path) : path;
+      const bar = inTable(link.from) ? "\\|" : "|";
+      let written = `${target}${link.heading && `#${link.heading}`}${bar}${inner.includes("|") ? link.text : inner}`;
+      while ((meant.get(written) ?? inner) !== inner || text.includes(`[[${written}]]`)) written += " ";
+      if (written.length > LONGEST_LINK) continue;
+      meant.set(written, inner);
+      body += `${text.slice(done, link.from)}[[${written}]]`;
+      done = link.to;
+    }
+    return { body: body + text.slice(done), links: [...meant] };
+  }
+
+  /** Without its extension. */
+  private fileOf(target: string, source: Item): string | undefined {
+    const key = `${source.parentId}/${target}`;
+    if (!this.#resolved.has(key)) {
+      const found = resolveLink(target, source, (name) => this.#named.get(name) ?? [], this.tree);
+      this.#resolved.set(key, found && this.paths.get(found.id)?.slice(0, -3));
+    }
+    return this.#resolved.get(key);
+  }
+
+  private finds(target: string, path: string): boolean {
+    const [wanted, whole] = [pathKey(target).replace(/\.md$/, ""), pathKey(path)];
+    return wanted === whole || (whole.endsWith(`/${wanted}`) && this.#endings.get(wanted) === 1);
+  }
+}

@@ -1,0 +1,95 @@
+/** A note as one web page that holds its files, runs nothing and loads nothing. */
+import { base64 } from "@scure/base";
+import { type Bytes, randomId, utf8 } from "../../crypto/bytes";
+import type { Attachment } from "../../crypto/document";
+import { doubts, type Export, type ExportOptions, gone, lacking, sizeOf } from "../../transfer/export";
+import { safeStem } from "../../transfer/file-names";
+import { evenPieces } from "../../transfer/sources/stored";
+import type { Vault } from "../../vault/vault";
+import { isInert, safeFileName } from "../download";
+import { renderMarkdown } from "../markdown/render";
+
+const POLICY =
+  "default-src 'none'; img-src data:; media-src data:; style-src 'unsafe-inline'; base-uri 'none'";
+const STYLE = `:root { color-scheme: light dark; font: 1.0625rem/1.6 system-ui, sans-serif }
+body { max-width: 44rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+img, video { max-width: 100% }
+pre { padding: 0.75rem; overflow: auto; background: #8882; border-radius: 0.375rem }
+blockquote { margin-inline: 0; padding-inline-start: 1rem; border-inline-start: 3px solid #8886 }
+table { border-collapse: collapse }
+th, td { padding: 0.25rem 0.75rem; border: 1px solid #8886 }
+li[data-task] { list-style: none }`;
+/** A multiple of three, so that the pieces' base64 can be joined. */
+const PIECE = 3 * 2 ** 18;
+
+const escaped = (text: string): string => text.replace(/[&<>"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+
+/** What stands before and after a file's base64. */
+function tagFor({ name, type }: Attachment, label: string, inline: boolean): [string, string] {
+  const [kind] = type.split("/");
+  const words = escaped(label || name);
+  // In an <img>, the scripts of an SVG do not run.
+  if (inline && kind === "image" && (isInert(type) || type === "image/svg+xml"))
+    return [`<img alt="${words}" src="data:${type};base64,`, '">'];
+  if (inline && isInert(type)) return [`<${kind} controls src="data:${type};base64,`, `"></${kind}>`];
+  return [
+    `<a download="${escaped(safeFileName(name))}" href="data:application/octet-stream;base64,`,
+    `">${words}</a>`,
+  ];
+}
+
+export function buildPage(vault: Vault, id: string, { signal, onProgress }: ExportOptions): Export {
+  const note = vault.get(id) ?? gone();
+  const { title, body, attachments } = note.doc;
+  const [size, problems] = [sizeOf(note), doubts(vault, (other) => other === id, { kind: "note", id })];
+
+  // Each file leaves a mark in the text, where its bytes are streamed in.
+  const mark = randomId();
+  const files: { file: Attachment; tag: [string, string] }[] = [];
+  const fragment = renderMarkdown(body, ({ id, label, inline }) => {
+    const file = attachments.find((each) => each.id === id);
+    if (file) files.push({ file, tag: tagFor(file, label, inline) });
+    return new Text(file ? `${mark}${files.length - 1}${mark}` : label);
+  });
+  for (const box of fragment.querySelectorAll("input")) box.disabled = true;
+  for (const link of fragment.querySelectorAll("[data-link]")) link.replaceWith(...link.childNodes);
+  const article = fragment.ownerDocument.createElement("article");
+  article.append(fragment);
+  let html = article.outerHTML;
+  for (const file of attachments) {
+    if (html.includes(`${mark}${files.findIndex((shown) => shown.file === file)}${mark}`)) continue;
+    html += `<p>${mark}${files.push({ file, tag: tagFor(file, "", false) }) - 1}${mark}</p>`;
+  }
+  const page = `<!doctype html>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escaped(title)}</title>
+<style>${STYLE}</style>
+${title && `<h1 dir="auto">${escaped(title)}</h1>`}
+${html}
+`;
+
+  async function* parts(): AsyncGenerator<Bytes> {
+    let done = 0;
+    for (const [at, text] of page.split(mark).entries()) {
+      const shown = at % 2 ? files[Number(text)] : undefined;
+      yield utf8(shown?.tag[0] ?? text);
+      if (!shown) continue;
+      let remark = "";
+      try {
+        for await (const piece of evenPieces(vault.files.read(shown.file, { signal }), PIECE)) {
+          yield utf8(base64.encode(piece));
+          done += piece.length;
+          onProgress?.(Math.min(1, done / size));
+        }
+      } catch (error) {
+        signal?.throwIfAborted();
+        problems.push(lacking(note, shown.file, error));
+        remark = " (this file could not be fetched)";
+      }
+      yield utf8(shown.tag[1] + remark);
+    }
+  }
+  return { name: `${safeStem(title)}.html`, parts: parts(), size, notes: 1, problems };
+}
