@@ -10,7 +10,8 @@ export interface ImportProgress {
   notes: number;
 }
 
-export interface ImportOptions extends Pick<ReadOptions, "formats" | "sanitize" | "encoding"> {
+export interface ImportOptions
+  extends Pick<ReadOptions, "formats" | "sanitize" | "encoding" | "askPassword"> {
   signal: AbortSignal;
   onProgress?(progress: ImportProgress): void;
 }

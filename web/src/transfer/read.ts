@@ -3,6 +3,7 @@ import { adviceFor } from "./advice";
 import { type Format, type ImportedNote, type Reading, type Remark, Unreadable } from "./model";
 import type { Source, SourceFile } from "./source";
 import { openSources, type PickedFile } from "./sources";
+import type { AskPassword } from "./sources/backup";
 import { Spool } from "./sources/spool";
 import { textStream, wholeText } from "./sources/text";
 
@@ -12,6 +13,7 @@ export interface ReadOptions {
   /** For text that is not Unicode. Without it, the code page is guessed. */
   encoding?: string;
   signal?: AbortSignal;
+  askPassword?: AskPassword;
   remark(remark: Remark): void;
   folder(path: string[]): void;
   /** How much of the present source has been read, from 0 to 1. */

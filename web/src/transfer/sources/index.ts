@@ -2,9 +2,10 @@
 import type { Remark } from "../model";
 import type { Source, SourceFile } from "../source";
 import { isArchive, PART, unpack, whyUnopened, withPartsOpened } from "./archives";
+import { type AskPassword, isBackup, unsealed } from "./backup";
 import { Allowance } from "./limits";
 import type { Spool } from "./spool";
-import { piecesOf, storedBlob } from "./stored";
+import { piecesOf, type Stored, storedBlob } from "./stored";
 import { cleanPath, isHidden, renamed, type Unpacking } from "./unpacking";
 
 export interface PickedFile {
@@ -18,6 +19,7 @@ export interface Opening {
   remark(remark: Remark): void;
   encoding?: string;
   signal?: AbortSignal;
+  askPassword?: AskPassword;
 }
 
 type OpenFile = SourceFile & { file: File };
@@ -81,7 +83,8 @@ export async function* openSources(picked: readonly PickedFile[], opening: Openi
         file,
       };
       if (rest.length) add(folders, top, opened);
-      else if (await isArchive(path, stored)) add(archives, setOf(path), opened);
+      else if ((await isArchive(path, stored)) || (await isBackup(stored)))
+        add(archives, setOf(path), opened);
       else loose.push(opened);
     } catch (error) {
       skip(path, `It could not be opened. ${(error as Error).message}`);
@@ -119,7 +122,14 @@ export async function* openSources(picked: readonly PickedFile[], opening: Openi
     const { allowance } = unpackingOf(name, parts);
     for (const { path, file } of parts) {
       const unpacking = { ...unpackingOf(path, []), allowance };
-      files.push(await unpack(path, storedBlob(file), spool, unpacking).catch(refused(path)));
+      const open = async (stored: Stored) =>
+        unpack(
+          path,
+          (await isBackup(stored)) ? await unsealed(path, stored, opening.askPassword, signal) : stored,
+          spool,
+          unpacking,
+        );
+      files.push(await open(storedBlob(file)).catch(refused(path)));
     }
     yield sourceOf(name, files.flat());
     await spool.clear();

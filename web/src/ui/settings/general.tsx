@@ -1,4 +1,4 @@
-import { Download, Lock, LogOut, Upload } from "lucide-preact";
+import { Download, FileLock, Lock, LogOut, Upload } from "lucide-preact";
 import { lock, signOut } from "../auth/actions";
 import { autoLockMinutes } from "../auth/idle";
 import type { Opened } from "../auth/state";
@@ -6,7 +6,7 @@ import { Button } from "../kit/button";
 import { Section } from "../kit/page";
 import { Select } from "../kit/select";
 import { navigate } from "../router";
-import { exportNotes } from "../transfer/export";
+import { exportBackup, exportNotes } from "../transfer/export";
 import { DeleteAccount } from "./delete-account";
 
 const AUTO_LOCK = [
@@ -42,13 +42,19 @@ export function General({ account, vault }: Opened) {
           </Button>
         </div>
       </Section>
-      <Section title="Your notes" description="An export is a zip of Markdown files. It is not encrypted.">
+      <Section
+        title="Your notes"
+        description="An export is a zip of Markdown files that anyone can read. A backup is one file that opens only with today's password or recovery code."
+      >
         <div class="cluster">
           <Button icon={Upload} onClick={() => navigate("/import")}>
             Import
           </Button>
           <Button icon={Download} onClick={() => void exportNotes(vault, { kind: "all" })}>
             Export everything
+          </Button>
+          <Button icon={FileLock} onClick={() => void exportBackup({ account, vault })}>
+            Encrypted backup
           </Button>
         </div>
       </Section>

@@ -1,7 +1,7 @@
 import { signal } from "@preact/signals";
 import type { Export, ExportOptions, ExportScope } from "../../transfer/export";
 import type { Vault } from "../../vault/vault";
-import { opened } from "../auth/state";
+import { type Opened, opened } from "../auth/state";
 import { saveStream } from "../download";
 import { toast } from "../kit/toast";
 import { messageOf } from "../use-action";
@@ -57,3 +57,8 @@ export const exportNotes = (vault: Vault, scope: ExportScope): Promise<void> =>
 
 export const exportPage = (vault: Vault, id: string): Promise<void> =>
   run(vault, async (options) => (await import("./export-html")).buildPage(vault, id, options));
+
+export const exportBackup = ({ account, vault }: Opened): Promise<void> =>
+  run(vault, async (options) =>
+    (await import("../../transfer/export-backup")).buildBackup(account, vault, options),
+  );

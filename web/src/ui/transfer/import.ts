@@ -80,6 +80,7 @@ export async function importFiles(pending: PickedFile[] | Promise<PickedFile[]>)
     const report = await importNotes(vault, files, {
       formats: allFormats({ toMarkdown, askPassword }),
       sanitize: sanitizeForeign,
+      askPassword,
       encoding: importEncoding.peek() || undefined,
       signal,
       onProgress,
