@@ -55,9 +55,9 @@ def test_html_neither_runs_nor_fetches_and_the_encoding_can_be_chosen(tab, ada, 
     page = f"""<link rel=stylesheet href={other}/probe><script>window.ran = true</script><p>Да</p>
         <img src={other}/probe onerror="window.ran = true"><iframe src=/probe></iframe><img src=/probe>"""
     tab.field("Text encoding").select_option("koi8-r")
-    tab.field("Choose files").set_input_files(
-        [upload("Page.html", page.encode("koi8-r")), upload("Old.one", b"\0\0")]
-    )
+    tab.field("Choose files").set_input_files(upload("Page.html", page.encode("koi8-r")))
+    expect(tab.heading("Import finished")).to_be_visible()
+    tab.field("Choose files").set_input_files(upload("Old.one", b"\0\0"))
     expect(tab.text("OneNote files cannot be read")).to_be_visible()
     assert [note.body[:2] for note in ada.notes()] == ["Да"]
     assert tab.page.evaluate("window.ran") is None
@@ -84,7 +84,8 @@ def test_an_import_that_was_cancelled_or_closed_goes_on_without_duplicates(tab, 
     )
     start_and_hold_the_upload()
     [spool] = tab.page.evaluate(SPOOLS)
-    read = "async (name) => (await (await (await navigator.storage.getDirectory()).getFileHandle(name)).getFile()).text()"
+    read = """(name) => navigator.storage.getDirectory().then((directory) => directory.getFileHandle(name))
+        .then((handle) => handle.getFile()).then((file) => file.text())"""
     on_disk = tab.page.evaluate(read, spool)
     assert on_disk
     assert "secret" not in on_disk

@@ -24,13 +24,14 @@ export async function isArchive(name: string, stored: Stored): Promise<boolean> 
   return !DOCUMENT.test(name) && (await kindOf(stored)) !== null;
 }
 
-async function* gunzip(stored: Stored, { allowance }: Unpacking): AsyncGenerator<Uint8Array> {
+async function* gunzip(stored: Stored, { allowance, onProgress }: Unpacking): AsyncGenerator<Uint8Array> {
   // Small pieces, since each is unpacked whole before any limit can be applied.
   const step = 2 ** 15;
   let offset = 0;
   const packed = new ReadableStream<BufferSource>({
     async pull(controller) {
       if (offset >= stored.size) return controller.close();
+      onProgress(offset / stored.size);
       offset += step;
       controller.enqueue(await stored.read(offset - step, step));
     },

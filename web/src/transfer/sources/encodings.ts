@@ -55,18 +55,27 @@ function telling(bytes: Uint8Array): Uint8Array {
 
 const WESTERN = "windows-1252";
 
+const LATIN = /^(?:ISO-8859-[129]|windows-125[0247])$/;
+/** What the letters of other Latin alphabets look like when they are read as Western ones. */
+const NOT_WESTERN = /[\x80-\x9fýþð]|[èìù]\p{L}.*ø|ø.*[èìù]\p{L}/su;
+
 export function guessCodePage(bytes: Uint8Array): string {
-  // Accents among ASCII letters are too little for the statistics, which then name an Asian encoding.
   const sample = telling(bytes);
-  const hasRuns = /[^\0-\x7f]{3}/.test(new TextDecoder(WESTERN).decode(sample));
-  const fits = (name: string) =>
-    !/^utf|^ascii|2022/i.test(name) &&
-    hasRuns !== /^(?:ISO-8859-[129]|windows-125[0247])$/.test(name) &&
-    decodes(bytes, name, true);
-  const matches = analyse(sample);
-  const best =
-    matches[0] && matches[0].confidence >= 30 && !/^utf|^ascii/i.test(matches[0].name) ? matches[0] : null;
-  const name =
-    best && decodes(bytes, best.name, true) ? best.name : matches.find((match) => fits(match.name))?.name;
-  return new TextDecoder(name ?? WESTERN).encoding;
+  const western = new TextDecoder(WESTERN).decode(sample);
+  // Polish ą and ł within a word, which the statistics miss in a short text.
+  if (/[a-z]{2}[¹³][a-z]/.test(western) && !/[a-z]±/.test(western) && !/[^\0-\x7f]{5}/.test(western))
+    return "windows-1250";
+  const matches = analyse(sample).filter(
+    ({ name }) => !/^utf|^ascii|2022/i.test(name) && decodes(bytes, name, true),
+  );
+  // Accents among ASCII letters are too little for the statistics, which then name an Asian encoding.
+  const isLatin = !/[^\0-\x7f]{3}/.test(western);
+  const best = matches.find(
+    ({ name, confidence }, rank) => (!rank && confidence >= 30) || LATIN.test(name) === isLatin,
+  );
+  if (!best) return WESTERN;
+  // Latin code pages score alike on a short text, and the Western one is by far the most common.
+  const rival = matches.find(({ name }) => /^(?:ISO-8859-1|windows-1252)$/.test(name))?.confidence ?? 0;
+  if (LATIN.test(best.name) && best.confidence < 2 * rival + 10 && !NOT_WESTERN.test(western)) return WESTERN;
+  return new TextDecoder(best.name).encoding;
 }

@@ -19,6 +19,7 @@ export interface Opening {
   remark(remark: Remark): void;
   encoding?: string;
   signal?: AbortSignal;
+  onProgress?(source: string, fraction: number): void;
   askPassword?: AskPassword;
 }
 
@@ -96,6 +97,7 @@ export async function* openSources(picked: readonly PickedFile[], opening: Openi
     encoding,
     signal,
     skip: (path, reason) => skip(path || name, reason),
+    onProgress: (fraction) => opening.onProgress?.(`Unpacking ${name}`, fraction),
     guess: (reason) => remark({ kind: "changed", place: name, reason }),
   });
   const refused = (name: string) => (error: unknown) => {

@@ -148,6 +148,9 @@ test.each([
 
 test.each([
   ["windows-1252", "café"],
+  ["windows-1252", "---\ntitle: Café à Noël\ncreated: 2024\ntags: [été, work]\n---\nUn “café” – 5 €, señor."],
+  ["windows-1250", "Wczoraj poszłam do sklepu, żeby kupić mąkę i masło, ale był już zamknięty."],
+  ["shift_jis", "あしたは、かいものにいきます。それから、ともだちとあいます。"],
   ["windows-1252", "Größe: 5 €, “naïve” – señor"],
   ["windows-1252", `${FAR} and then a café`],
   ["windows-1251", "Купить молоко и хлеб, потом позвонить маме."],
@@ -156,8 +159,10 @@ test.each([
     "Příliš žluťoučký kůň se na louce pásl a potom šel domů, protože už byla tma a on se bál.",
   ],
 ])("%s is guessed and named (%#)", async (encoding, text) => {
-  const letters = new TextDecoder(encoding).decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
-  const data = Uint8Array.from(text, (letter) => letters.indexOf(letter));
+  const decoder = new TextDecoder(encoding);
+  const codes = Array.from({ length: 256 }, (_, byte) => [[byte], [0x81, byte], [0x82, byte]]).flat();
+  const table = new Map(codes.map((code) => [decoder.decode(Uint8Array.from(code)), code]));
+  const data = Uint8Array.from([...text].flatMap((letter) => table.get(letter)));
   const { found, said } = await read({ "a.txt": data });
   expect([found["a.txt"].slice(-99), said]).toEqual([text.slice(-99), expect.stringContaining(encoding)]);
   expect((await read({ "a.txt": data }, { encoding })).said).toBe("");

@@ -26,8 +26,8 @@ async function* decoded(file: SourceFile, { encoding, onGuess }: Decoding): Asyn
   function choose(piece: Uint8Array): string {
     if (isUtf8(piece, { cut: read < file.size })) return "utf-8";
     if (declared) return declared;
-    if (isMostlyUtf8(piece)) return "utf-8";
     if (encoding) return encoding;
+    if (isMostlyUtf8(piece)) return "utf-8";
     const guess = guessCodePage(piece);
     onGuess(`It is not UTF-8, and was read as ${guess}. If letters look wrong, choose its text encoding.`);
     return guess;

@@ -9,6 +9,7 @@ export interface Unpacking {
   encoding?: string;
   skip(path: string, reason: string): void;
   guess(reason: string): void;
+  onProgress(fraction: number): void;
 }
 
 export const LINK_SKIPPED = "It is a link to another file, and links are not followed.";
