@@ -8,16 +8,20 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: run page setup test lint format api-types system-tools lock
+.PHONY: run page release setup test lint format api-types system-tools lock
 
 run: $(PAGE) ## Set everything up and serve
 	$(VENV)/bin/notes serve $(ARGS)
 
 page: $(PAGE) ## Build the browser app
 
+release: $(PAGE) ## Pack dist/sealed-notes-VERSION.tar.gz for deploy/install.sh
+	deploy/release.sh dist
+
 setup: $(VENV)/.dev $(PAGE) ## Install what development needs
 
 test: lint $(PAGE) system-tools ## Run every check and test
+	shellcheck deploy/*.sh tests/*.sh
 	cd web && npm run --silent test
 	$(VENV)/bin/pytest -n 3 --dist worksteal
 

@@ -16,6 +16,11 @@ need chromium "${NOTES_TEST_CHROMIUM:-chromium}" chromium-browser google-chrome
 need firefox-esr "${NOTES_TEST_FIREFOX:-firefox-esr}" firefox
 need postgresql initdb /usr/lib/postgresql/*/bin/initdb
 need git git
+need openssl openssl
+need shellcheck shellcheck
+need strace strace
+need systemd systemd-analyze
+need nginx nginx /usr/sbin/nginx # Last, since a failed start leaves apt with work to do.
 [ ${#missing[@]} -gt 0 ] || exit 0
 
 if ! command -v apt-get >/dev/null; then
@@ -26,4 +31,8 @@ echo "Installing with apt-get, because the tests need them: ${missing[*]}"
 as_root=()
 [ "$(id -u)" -eq 0 ] || as_root=(sudo)
 "${as_root[@]}" apt-get update -qq
-"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"
+install() { "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@"; }
+for package in "${missing[@]}"; do
+  # nginx's package fails if its own site cannot start, as when port 80 is taken. The tests need only the program.
+  install "$package" || [[ $package == nginx && -x /usr/sbin/nginx ]]
+done
