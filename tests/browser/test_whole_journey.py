@@ -110,6 +110,8 @@ def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, 
     with zipfile.ZipFile(download.value.path()) as archive:
         (edited,) = (name for name in archive.namelist() if name.endswith("0-Inbox/Things to configure.md"))
         assert archive.read(edited).decode().endswith(f"{EDIT} {DRAFT}")
+        assert archive.read(f"_attachments/{CLI_FILE_NAME}").decode() == CLI_FILE_CONTENT
+        assert f'tags: ["{TAG}"]' in archive.read("From the terminal.md").decode()
         assert sum(name.endswith(".md") for name in archive.namelist()) == len(sources) + 2
 
     places |= {"requests": wiretap.everything, "log": caplog.text.encode()}

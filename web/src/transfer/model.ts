@@ -30,8 +30,6 @@ export interface ImportedNote extends Partial<Flags> {
   /** True where the source does not say when. */
   trashed?: boolean | number;
   attachments: ImportedAttachment[];
-  /** From our own export, so the account may hold the very note that it was made from. */
-  exported?: boolean;
 }
 
 export interface Remark {

@@ -54,7 +54,8 @@ class Reader {
   }
 
   async manifest(file: SourceFile): Promise<void> {
-    const folders = parseManifest(await this.reading.text(file).catch(() => ""));
+    const { held, exact } = await loaded(file);
+    const folders = parseManifest(exact) ?? parseManifest(await this.reading.text(held).catch(() => ""));
     const reason = "It is damaged, so folders are named as they are on disk.";
     if (!folders) return this.reading.remark({ kind: "changed", place: file.path, reason });
     const whole = (path: string) => `${folderOf(file.path)}${path.normalize("NFC")}/`;
@@ -110,7 +111,7 @@ class Reader {
       return found ? [{ id, name, type, size: found.size, bytes: () => found.bytes() }] : [];
     });
     const { place, identity } = draft;
-    return { ...note, place, identity, folder: this.folder(place), attachments, exported: true };
+    return { ...note, place, identity, folder: this.folder(place), attachments };
   }
 
   private foreign(file: SourceFile, content: string): ImportedNote {
