@@ -6,6 +6,7 @@ import pwd
 import shutil
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
@@ -14,7 +15,7 @@ from sealed_notes.server.context import open_database
 from sealed_notes.server.db.migrate import migrate
 from sealed_notes.server.settings import Settings
 
-OPTIONS = "-c listen_addresses='' -c fsync=off -c shared_buffers=32MB -c max_connections=200"
+OPTIONS = "-c listen_addresses='' -c shared_buffers=32MB -c max_connections=200"
 
 
 def find_binaries():
@@ -27,7 +28,11 @@ def find_binaries():
 
 
 class Postgres:
-    def __init__(self):
+    """Unless it is `durable` it never waits for the disk. Further keyword arguments are its settings."""
+
+    def __init__(self, *, durable=False, **settings):
+        settings["fsync"] = "on" if durable else "off"
+        self._options = " ".join([OPTIONS, *(f"-c {name}={value}" for name, value in settings.items())])
         self._binaries = find_binaries()
         self._numbers = itertools.count()
         self._account = {}
@@ -53,10 +58,19 @@ class Postgres:
         shutil.rmtree(self.folder)
 
     def start(self):
-        self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={OPTIONS} -k {self.folder}")
+        self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={self._options} -k {self.folder}")
 
     def stop(self, mode="fast"):
         self._run("pg_ctl", "stop", "--wait", f"--mode={mode}")
+
+    @contextmanager
+    def restarting(self):
+        """Down for the length of the block. It stops as in a crash, and replays its log when it is back."""
+        self.stop("immediate")
+        try:
+            yield
+        finally:
+            self.start()
 
     def url(self, name):
         return f"postgresql://notes@/{name}?host={self.folder}"

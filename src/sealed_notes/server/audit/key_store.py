@@ -126,8 +126,16 @@ def load(conn: Connection, settings: Settings, *, new_key: bool = False) -> Audi
 
 def advice(settings: Settings) -> str:
     if settings.audit_key_file:
-        return "Put your copy there. If it is lost, put 64 random hex digits and run 'notes audit new-key'."
-    return f"Put your copy in {settings.audit_key_path}. If it is lost, run 'notes audit new-key'."
+        alone = "Put your copy there. If it is lost, put 64 random hex digits and run 'notes audit new-key'."
+    else:
+        alone = f"Put your copy in {settings.audit_key_path}. If it is lost, run 'notes audit new-key'."
+    if settings.postgres_url() is None:
+        return alone
+    # This comes first, because a new key would shut out the servers that have the right one.
+    return (
+        "All servers of one database need the same key. If another has it, run 'notes audit export-key FILE' "
+        f"there, bring the file here and name it in NOTES_AUDIT_KEY_FILE. If this is the only server: {alone}"
+    )
 
 
 def create(settings: Settings) -> tuple[Place, bytes]:

@@ -1,14 +1,32 @@
 """PostgreSQL. Writers run side by side, and lock the rows that they check."""
 
 from contextlib import AbstractContextManager
+from typing import Any
 
-from sqlalchemy import URL, Connection, create_engine, exc, text
+from sqlalchemy import URL, Connection, create_engine, event, exc, text
 
 from sealed_notes.server.db.database import WAIT_SECONDS, Database
 from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
 
 _DISK_FULL = "53100"
 _NOT_WRITABLE = {"25006", "42501"}  # A read-only standby, and a role that lacks a privilege.
+
+# A machine that loses power closes no connection. By default TCP takes two hours to notice, during which
+# a server would wait for a dead database, or the database would hold a dead server's locks.
+_KEEPALIVE = {"keepalives_idle": "10", "keepalives_interval": "5", "keepalives_count": "3"}
+_UNANSWERED = {"tcp_user_timeout": "25000"}
+_CONNECTION_DEFAULTS = {"connect_timeout": "10"} | _KEEPALIVE | _UNANSWERED
+
+
+def _configure(connection: Any, _record: object) -> None:
+    settings = {f"tcp_{name}": value for name, value in _KEEPALIVE.items()} | _UNANSWERED
+    settings["lock_timeout"] = f"{WAIT_SECONDS}s"
+    # With "off", a crash takes back saves that were acknowledged. Every other value waits for the disk.
+    if connection.execute("SHOW synchronous_commit").fetchone()[0] == "off":
+        settings["synchronous_commit"] = "on"
+    for setting in settings.items():
+        connection.execute("SELECT set_config(%s, %s, false)", setting)
+    connection.commit()
 
 
 class PostgresDatabase(Database):
@@ -17,7 +35,7 @@ class PostgresDatabase(Database):
     def __init__(self, url: URL) -> None:
         try:
             self._engine = create_engine(
-                url.update_query_dict({"connect_timeout": url.query.get("connect_timeout", "10")}),
+                url.set(query={**_CONNECTION_DEFAULTS, **url.query}),
                 hide_parameters=True,
                 # A statement that waited for a lock must see what the lock's holder committed.
                 isolation_level="READ COMMITTED",
@@ -30,6 +48,7 @@ class PostgresDatabase(Database):
             raise SetupError(
                 "NOTES_DATABASE_URL needs the PostgreSQL driver: pip install 'sealed-notes[postgres]'"
             ) from error
+        event.listen(self._engine, "connect", _configure)
         self._snapshots = self._engine.execution_options(
             isolation_level="REPEATABLE READ", postgresql_readonly=True
         )

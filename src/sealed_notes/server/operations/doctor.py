@@ -109,9 +109,8 @@ def _database(db: Database, settings: Settings) -> Iterator[Finding]:
             )
         else:
             yield Finding("ok", "Database", "It answers, and its schema is up to date.")
-        durability = ("fsync", "synchronous_commit") if conn.dialect.name == "postgresql" else ()
-        for name in (name for name in durability if conn.scalar(text(f"SHOW {name}")) == "off"):
-            yield Finding("warning", "Database", f"A crash can lose saves. Turn {name} on in PostgreSQL.")
+        if conn.dialect.name == "postgresql" and conn.scalar(text("SHOW fsync")) == "off":
+            yield Finding("warning", "Database", "A crash can lose saves. Turn fsync on in PostgreSQL.")
     if settings.postgres_url() is None and (free := shutil.disk_usage(settings.home).free) < _LOW_DISK:
         yield Finding("warning", "Database", f"Its disk has only {free // MIB} MiB left. Free some space.")
 
