@@ -57,4 +57,8 @@ def test_a_note_leaves_with_its_files(ada, tab, chromium):
 
     tab.page.route("**/api/files/**", lambda route: route.fulfill(body=b"not the file"))
     downloaded(tab, "Markdown")
+    # The cancelled export ends only now, and must leave this one's dialog alone.
+    with tab.page.expect_request_finished(lambda request: request is held[0].request):
+        held[0].fulfill(body=b"too late")
     expect(dialog).to_contain_text("lacks its attachment “late.bin”")
+    tab.button("Done").click()

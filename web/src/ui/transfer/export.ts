@@ -23,9 +23,11 @@ async function run(vault: Vault, build: (options: ExportOptions) => Promise<Expo
   const stop = new AbortController();
   const cancel = () => stop.abort();
   const unwatch = opened.subscribe((now) => now?.vault === vault || cancel());
+  // A cancelled export can still be waiting for the server when the next has something to say.
+  const isShown = () => (exportState.peek() as { cancel?: unknown } | null)?.cancel === cancel;
   let fraction = 0;
   const showing = setInterval(() => {
-    exportState.value = stop.signal.aborted ? null : { fraction, cancel };
+    if (!stop.signal.aborted && (!exportState.peek() || isShown())) exportState.value = { fraction, cancel };
   }, PATIENCE_MS);
   let problems: string[] = [];
   try {
@@ -47,7 +49,8 @@ async function run(vault: Vault, build: (options: ExportOptions) => Promise<Expo
   } finally {
     clearInterval(showing);
     unwatch();
-    exportState.value = problems.length && !stop.signal.aborted ? { problems } : null;
+    if (problems.length && !stop.signal.aborted) exportState.value = { problems };
+    else if (isShown()) exportState.value = null;
   }
 }
 
