@@ -150,3 +150,12 @@ test("an item in doubt is named", async () => {
   const { problems } = await exported(await new Device(device.account).open());
   expect(problems).toEqual([`The server's copy of item ${id} is damaged. The export lacks it.`]);
 });
+
+test("a text that spells its own attachment's path comes back as it was", async () => {
+  const device = await emptyAccount();
+  const file = await device.vault.files.add({ name: "a.png", type: "image/png", bytes: [Buffer.from("a")] });
+  const body = `[text](_attachments/a.png) ![file](attachment:${file.id})`;
+  const id = device.vault.create({ kind: "note", doc: { body, attachments: [file] } });
+  const { notes } = await readPath((await exported(device, { kind: "note", id })).path);
+  expect(notes).toMatchObject([{ body, attachments: [{ id: file.id, size: 1 }] }]);
+});
