@@ -463,7 +463,7 @@ install_release() {
 
 closing_words() {
   printf '\nSealed Notes is at %s\n' "$url"
-  if [[ $(ask /api/server) == *'"needs_setup":true'* ]]; then
+  if [[ $(ask /api/config) == *'"registration":"setup_link"'* ]]; then
     echo "Create the first account, which becomes the admin, with this one-time link: $("$wrapper" admin invite)"
   fi
   printf '\nWhat remains your job:\n'
@@ -483,7 +483,7 @@ END
 - Set the alert webhook, NOTES_ALERT_WEBHOOK_URL, in $conf/notes.env.
 - Back up, and keep the audit key apart from database backups. Move both files off this machine:
     $wrapper backup $data/notes.zip
-    $wrapper audit export-key $data/exported.key
+    (umask 077; $wrapper audit export-key - >audit.key)
 - Watch the log: $journal -f
 END
 }

@@ -18,7 +18,6 @@ need postgresql initdb /usr/lib/postgresql/*/bin/initdb
 need git git
 need openssl openssl
 need shellcheck shellcheck
-need strace strace
 need systemd systemd-analyze
 need nginx nginx /usr/sbin/nginx # Last, since a failed start leaves apt with work to do.
 [ ${#missing[@]} -gt 0 ] || exit 0

@@ -39,7 +39,7 @@ def main_configuration(folder, sites):
 
 
 class Nginx:
-    """`edge = Nginx(folder)` knows its `url`, which the servers need. `with edge.serving(8001, 8002)` runs it."""
+    """Give the servers its `url`, then run it: `with edge.serving(8001, 8002)`."""
 
     def __init__(self, folder):
         self.folder = Path(folder)
