@@ -357,8 +357,9 @@ build_venv() (
 )
 
 ask() { # ask PATH: the app's answer, straight from its port. This is no download, so it needs no TLS.
-  local reply
-  { exec 3<>"/dev/tcp/127.0.0.1/$port"; } 2>/dev/null || return 1
+  local reply host
+  host=$(sed -n 's/^NOTES_HOST=//p' "$conf/notes.env" | tail -n 1 | tr -d "\"' ")
+  { exec 3<>"/dev/tcp/${host:-127.0.0.1}/$port"; } 2>/dev/null || return 1
   printf 'GET %s HTTP/1.0\r\nHost: %s\r\n\r\n' "$1" "$domain$port_suffix" >&3
   reply=$(timeout 10 cat <&3) || reply=''
   exec 3<&-
@@ -416,6 +417,8 @@ prepare_folders() {
     useradd --system --user-group --no-create-home --home-dir "$data" --shell /usr/sbin/nologin "$user"
   fi
   [[ $scope == user || $(id -u "$user") != 0 ]] || die 'NOTES_SERVICE_USER must not be root.'
+  [[ ! -s $data/keys/audit.key || $(stat -c %U "$data/keys/audit.key") == "$user" ]] ||
+    die "The data in $data belongs to another user than $user. Check NOTES_SERVICE_USER, or run chown -R."
   public_folder "$app/releases" "$conf" "${unit%/*}" "${wrapper%/*}" "${site%/*}" "${data%/*}"
   install -d -m 700 -o "$user" -g "$(id -g "$user")" "$data"
   [[ -e $conf/notes.env ]] || printf '%s\n' '# Your settings, one NAME=value a line. install.sh never changes this file.' \

@@ -138,6 +138,9 @@ def test_the_life_of_an_installation(machine, release, tmp_path, subtests):
     assert "nginx refuses" in machine.install(release, status=1, NOTES_UPSTREAMS="127.0.0.1:99999")
     assert (machine.site.read_text(), machine.pid) == (site, pid)
 
+    if os.geteuid() == 0:
+        assert "belongs to another user" in machine.install(release, status=1, NOTES_SERVICE_USER="daemon")
+
     unit = machine.unit.read_text()
     ruinous = later_release(release, tmp_path / "bad", RUINOUS)
     said = machine.install(ruinous, status=1, NOTES_PORT=free_ports(1)[0])
