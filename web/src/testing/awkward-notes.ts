@@ -93,7 +93,8 @@ export async function addAwkwardNotes(vault, seed, count) {
   }
   for (let number = 0; number < count; number++) {
     const attachments = [];
-    for (const name of chance(0.25) ? some(FILES, 3) : []) {
+    const spellsItsFile = number === 0;
+    for (const name of spellsItsFile ? ["own.png"] : chance(0.25) ? some(FILES, 3) : []) {
       const data = name.endsWith(".enex")
         ? "<en-export><note/></en-export>"
         : `${number}\r\n\0`.repeat(below(3));
@@ -102,6 +103,7 @@ export async function addAwkwardNotes(vault, seed, count) {
       );
     }
     const shown = attachments.filter(() => chance(0.7)).map(({ id }) => `![f](attachment:${id})`);
+    if (spellsItsFile) shown.push(...["", "../", "../../"].map((up) => `[x](${up}_attachments/own.png)`));
     const doc = {
       title: pick(NAMES),
       body: pick(HEADS) + [...some(WORDS, 8), ...shown].join(" "),

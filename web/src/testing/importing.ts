@@ -3,17 +3,14 @@ import { createHash } from "node:crypto";
 import { openAsBlob, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { JSDOM } from "jsdom";
-import { allFormats } from "../transfer/formats";
+import { FORMATS } from "../transfer/formats";
 import { readNotes } from "../transfer/read";
 
 // The sanitiser takes the window as it loads.
 const { window } = new JSDOM();
 Object.assign(globalThis, { window, DocumentFragment: window.DocumentFragment });
-export const { toMarkdown } = await import("../ui/transfer/import-html");
 export const { sanitizeForeign: sanitize } = await import("../ui/markdown/sanitize");
 Reflect.deleteProperty(globalThis, "window");
-
-export const formatsWith = (askPassword = async () => null) => allFormats({ toMarkdown, askPassword });
 
 /** From `{ "folder/name": text or bytes }`. */
 export const picked = (files) =>
@@ -45,10 +42,10 @@ async function hashed({ bytes, ...attachment }) {
   return { ...attachment, size, sha256: hash.digest("hex") };
 }
 
-async function read(files, { askPassword, ...options } = {}) {
+async function read(files, options = {}) {
   const [notes, remarks, folders] = [[], [], []];
   for await (const note of readNotes(files, {
-    formats: formatsWith(askPassword),
+    formats: FORMATS,
     sanitize,
     remark: (remark) => remarks.push(remark),
     folder: (path) => folders.push(path),

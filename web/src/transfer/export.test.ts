@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { addAwkwardNotes } from "../testing/awkward-notes";
 import { Device, PASSWORD, register } from "../testing/device";
-import { formatsWith, pickedPath, readPath, sanitize } from "../testing/importing";
+import { pickedPath, readPath, sanitize } from "../testing/importing";
 import { TestServer } from "../testing/server";
 import { buildExport } from "./export";
+import { FORMATS } from "./formats";
 import { importNotes } from "./import";
 
 const server = new TestServer();
@@ -56,7 +57,7 @@ async function contents({ vault }) {
 
 async function importedFrom(path) {
   const device = await emptyAccount();
-  const options = { formats: formatsWith(), sanitize, signal: new AbortController().signal };
+  const options = { formats: FORMATS, sanitize, signal: new AbortController().signal };
   const { remarks, stopped } = await importNotes(device.vault, pickedPath(path), options);
   expect([remarks, stopped, device.state]).toEqual([[], undefined, "saved"]);
   return contents(device);

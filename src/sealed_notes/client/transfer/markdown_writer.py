@@ -70,10 +70,8 @@ class _Writer:
             return
         path = self._paths[note.id]
         body, links = self._with_file_links(note)
-        listed = self._write_attachments(note, path)
-        if own_format.with_ids(own_format.with_paths(body, listed), listed) != body:
-            # The text spells one of these paths itself, and a reader could not tell the two apart.
-            listed = self._write_attachments(note, path, named_by_id=True)
+        # If the text spelled an attachment's path itself, a reader could not tell the two apart.
+        listed = self._write_attachments(note, path, named_by_id=f"{self._attachments}/" in body)
         data = own_format.render(note, own_format.with_paths(body, listed), listed, links)
         try:
             self._target.write(path, [data], note.modified)
@@ -99,7 +97,7 @@ class _Writer:
         except OSError as error:
             skip(self._report, self._target.root / MANIFEST, error)
 
-    def _write_attachments(self, note: PlainNote, path: str, *, named_by_id: bool = False) -> Listed:
+    def _write_attachments(self, note: PlainNote, path: str, *, named_by_id: bool) -> Listed:
         listed = []
         for each in note.attachments:
             name = safe_file_name(f"{each.id}-{each.name}" if named_by_id else each.name)

@@ -70,15 +70,14 @@ export async function importFiles(pending: PickedFile[] | Promise<PickedFile[]>)
   }
   show({ phase: "running" });
   try {
-    const [files, { importNotes }, { allFormats }, { toMarkdown }, { sanitizeForeign }] = await Promise.all([
+    const [files, { importNotes }, { FORMATS }, { sanitizeForeign }] = await Promise.all([
       pending,
       import("../../transfer/import"),
       import("../../transfer/formats"),
-      import("./import-html"),
       import("../markdown/sanitize"),
     ]);
     const report = await importNotes(vault, files, {
-      formats: allFormats({ toMarkdown, askPassword }),
+      formats: FORMATS,
       sanitize: sanitizeForeign,
       askPassword,
       encoding: importEncoding.peek() || undefined,

@@ -1,26 +1,11 @@
 /** What gathers around a note while its body is converted: attachments and remarks. */
+import { mediaType } from "../../media-types";
 import type { ImportedAttachment, ImportedNote, Reading, Remark } from "../../model";
 import type { SourceFile } from "../../source";
 import { plainWords } from "./plain-text";
 import { digest, oneLine, paragraphs } from "./records";
 
 type Content = Omit<ImportedNote, "place" | "identity" | "attachments">;
-
-const MEDIA = {
-  image: /\.(png|jpe?g|gif|webp|avif|bmp)$/i,
-  audio: /\.(mp3|wav|ogg|flac)$/i,
-  video: /\.(mp4|webm)$/i,
-  application: /\.(pdf|zip)$/i,
-  text: /\.(csv)$/i,
-};
-
-function typeByName(name: string): string {
-  for (const [kind, endings] of Object.entries(MEDIA)) {
-    const ending = endings.exec(name)?.[1]?.toLowerCase();
-    if (ending) return `${kind}/${ending.replace("jpg", "jpeg").replace("mp3", "mpeg")}`;
-  }
-  return "application/octet-stream";
-}
 
 /** Only spellings whose day and month cannot be confused: the year first, or an English month. No zone is local time. */
 function writtenTime(written: string): number {
@@ -67,7 +52,7 @@ export class Draft {
 
   attachFile(file: SourceFile, name: string, type = ""): ImportedAttachment {
     const bytes = () => file.bytes();
-    return this.attach(file.path, { name, type: type || typeByName(name), size: file.size, bytes });
+    return this.attach(file.path, { name, type: type || mediaType(name), size: file.size, bytes });
   }
 
   /** Markdown for a `data:` address, which becomes an attachment. */
