@@ -116,6 +116,17 @@ ROUTES = {
     "POST /api/admin/audit/verify": for_admins(200),
     "GET /api/admin/audit/sign-ins": for_admins(200),
     "GET /api/admin/audit/types": for_admins(200),
+    "POST /api/auth/keys/replace": Route(
+        200, 409, 401, lambda t: {"packed": forms.replacement(t.owner)}, fresh=True
+    ),
+    "GET /api/auth/keys/renewals": Route(200, 200, 401),
+    "POST /api/auth/keys/renewals": Route(
+        200, 200, 401, lambda t: {"packed": {"key_version": 1, "writes": [forms.edit(t.note)]}}
+    ),
+    "POST /api/auth/keys/renewals/version": Route(
+        404, 404, 401, lambda t: {"packed": forms.renewed_version(t.note, 1)}
+    ),
+    "POST /api/auth/keys/renewals/finish": Route(200, 200, 401),
     "GET /api/sync": Route(200, 200, 401),
     "GET /api/events": Route(200, 200, 401, lambda t: {"stream": True}),
     "GET /api/items/{id}": Route(200, 404, 401),

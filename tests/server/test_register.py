@@ -35,6 +35,8 @@ def test_first_account_is_the_admin_and_is_signed_in(visitor):
         "recovery_envelope": form["recovery"]["envelope"],
         "key_set": form["key_set"],
         "keys_created_at": visitor.server.clock(),
+        "password_needs_key": False,
+        "renewals_left": 0,
         "rotation_due": False,
         "must_enrol": False,
     }

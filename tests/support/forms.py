@@ -102,3 +102,17 @@ def rotation(person):
         "replaces_records": hashlib.sha256(old).digest(),
         "records": b"".join(item_id + box(WRAPPED_KEY_BYTES) for item_id in ids),
     }
+
+
+def replacement(person):
+    return rotation(person) | {"password": password_credential(), "recovery": recovery_credential()}
+
+
+def renewed_version(write, revision, **changes):
+    """An earlier version, under the key of `write`."""
+    return {
+        "id": write["id"],
+        "revision": revision,
+        "wrapped_key": write["wrapped_key"],
+        "content": box(1000),
+    } | changes

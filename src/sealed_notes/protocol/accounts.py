@@ -36,6 +36,7 @@ class PasswordCredential(Model):
     kdf: Kdf
     auth_key: Key
     envelope: WrappedKey
+    needs_key: bool = Field(False, description="The envelope also takes the secret of a security key.")
 
 
 class RecoveryCredential(Model):
@@ -83,6 +84,8 @@ class Session(Model):
     envelope: WrappedKey
     recovery_envelope: WrappedKey
     key_set: KeySet
+    password_needs_key: bool
+    renewals_left: int = Field(description="Items that a replacement of all keys has still to encrypt again.")
     keys_created_at: int
     rotation_due: bool
     must_enrol: bool = Field(description="Until a second factor is enrolled, this login can do nothing else.")

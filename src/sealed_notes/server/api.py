@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from sealed_notes.protocol.accounts import Problem
 from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
+from sealed_notes.protocol.replacement import RenewedVersion, Replacement
 from sealed_notes.server.accounts import routes as accounts
 from sealed_notes.server.admin import routes as admin
 from sealed_notes.server.alerts import routes as alerts
@@ -24,7 +25,7 @@ from sealed_notes.server.operations import routes as operations
 from sealed_notes.server.rate_limits.throttle import Throttle
 from sealed_notes.server.vault import routes as vault
 
-PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation)
+PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation, Replacement, RenewedVersion)
 
 
 class Api(FastAPI):

@@ -23,6 +23,7 @@ class User:
     kdf_salt: bytes
     auth_hash: str
     password_envelope: bytes
+    password_needs_key: bool
     recovery_hash: bytes
     recovery_envelope: bytes
 
@@ -102,6 +103,7 @@ def _password_columns(password: PasswordCredential, auth_hash: str) -> dict[str,
         "kdf_salt": password.kdf.salt,
         "auth_hash": auth_hash,
         "password_envelope": password.envelope,
+        "password_needs_key": password.needs_key,
     }
 
 

@@ -11,6 +11,7 @@ from sealed_notes.server.accounts.errors import AccountDeactivated
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.context import Context
 from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.keys.queries import count_left
 from sealed_notes.server.logins import service as logins
 from sealed_notes.server.logins.queries import Login, is_live
 from sealed_notes.server.mfa.requirement import must_enrol
@@ -67,6 +68,8 @@ def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Sessio
         envelope=user.password_envelope,
         recovery_envelope=user.recovery_envelope,
         key_set=key_set,
+        password_needs_key=user.password_needs_key,
+        renewals_left=count_left(conn, user.id),
         keys_created_at=keys_created_at,
         rotation_due=ctx.clock() - keys_created_at >= ROTATE_AFTER,
         must_enrol=must_enrol(conn, user.id),

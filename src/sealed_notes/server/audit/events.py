@@ -52,6 +52,8 @@ class Event(StrEnum):
     BACKUP_CODES_REPLACED = "auth.mfa.backup_codes.replaced", "New backup codes made"
 
     ROTATION_COMPLETE = "crypto.rotation.complete", "Keys rotated"
+    REPLACEMENT_STARTED = "crypto.replacement.started", "Master Key and recovery code replaced", "warning"
+    REPLACEMENT_COMPLETE = "crypto.replacement.complete", "Everything encrypted again under new keys"
     KEY_VERSION_MISMATCH = "notes.key_version.mismatch", "A device wrote under old keys", "warning"
 
     NOTE_PIN = "note.pin", "Note pinned"

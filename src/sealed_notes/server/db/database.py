@@ -80,6 +80,9 @@ class Database(ABC):
     def is_open_elsewhere(self) -> bool:
         """Whether another process has the database open. Ask before any transaction."""
 
+    def scrub(self) -> None:  # noqa: B027
+        """Overwrites what was deleted or replaced, as far as the database lets us."""
+
     @abstractmethod
     def close(self) -> None: ...
 

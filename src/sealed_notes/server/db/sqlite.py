@@ -55,6 +55,11 @@ class SqliteDatabase(Database):
                 return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
         return False
 
+    def scrub(self) -> None:
+        # `secure_delete` covers the database file. Old pages also linger in the write-ahead log.
+        with self._translated(), self._only_writer(), self._writer.connect() as conn:
+            conn.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+
     def close(self) -> None:
         # The last connection to close checkpoints, but SQLite first makes sure that it is alone.
         self._readers.dispose()

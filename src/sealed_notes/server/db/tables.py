@@ -60,6 +60,7 @@ users = Table(
     Column("mfa_required", Boolean, nullable=False, server_default=false()),
     Column("active", Boolean, nullable=False, server_default=true()),
     Column("last_sign_in_at", BigInteger),
+    Column("password_needs_key", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,  # A deleted user's id never comes to mean someone else.
 )
 
@@ -278,4 +279,31 @@ file_chunks = Table(
     Column("file_id", Text, primary_key=True),
     Column("number", Integer, primary_key=True),
     Column("content", LargeBinary, nullable=False),
+)
+
+# What lets a passkey unlock. Both are sealed under its PRF output.
+passkey_envelopes = Table(
+    "passkey_envelopes",
+    metadata,
+    Column("factor_id", Text, ForeignKey("factors.id", ondelete="CASCADE"), primary_key=True),
+    _user("user_id", index=True),
+    Column("envelope", LargeBinary, nullable=False),
+    Column("sealed_key_secret", LargeBinary),  # While the password needs a security key.
+)
+
+# After all keys were replaced: the items that are still under keys from before.
+renewals = Table(
+    "renewals", metadata, _user("owner_id", primary_key=True), Column("item_id", Text, primary_key=True)
+)
+
+# Versions under a note's next content key. They take the old ones' place together with the note.
+renewed_versions = Table(
+    "renewed_versions",
+    metadata,
+    _user("owner_id", primary_key=True),
+    Column("item_id", Text, primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("wrapped_key", LargeBinary, nullable=False),
+    Column("files", Text),
+    Column("content", LargeBinary),  # Null drops a version that does not open.
 )

@@ -1,7 +1,10 @@
 """Moving every item's key under a new key set, all or nothing (protocol 4.6)."""
 
+from sqlalchemy import Connection
+
 from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.protection import KEY_RECORD_BYTES, Rotation, WrappedKeys
+from sealed_notes.protocol.replacement import Replacement
 from sealed_notes.server.accounts import queries as accounts
 from sealed_notes.server.accounts.sessions import describe, lock_account
 from sealed_notes.server.audit.events import Event
@@ -34,33 +37,39 @@ def wrapped_keys(ctx: Context, owner_id: int) -> WrappedKeys:
 
 def rotate(ctx: Context, login: Login, form: Rotation, visitor: Visitor) -> Session:
     auth_hash = ctx.hasher.hash(form.password.credential.auth_key) if form.password else ""
-    rewrapped = _from_records(form.records)
     with ctx.db.write() as conn:
         user = lock_account(conn, login)
-        vault = queries.get_vault(conn, user.id, lock=True)
-        if form.key_set.version != vault.key_version + 1:
-            raise KeyVersionMismatch
-        current = queries.wrapped_keys(conn, user.id)
-        # The hash also catches an item that was deleted and revived, with another key under the same id.
-        same_ids = [item_id for item_id, _ in rewrapped] == [item_id for item_id, _ in current]
-        if not same_ids or not matches(_as_records(current), form.replaces_records):
-            raise ItemsChanged
+        count = apply_key_set(ctx, conn, user.id, form)
         if form.password:
             if form.password.replaces_envelope != user.password_envelope:
                 raise PasswordChanged
             user = accounts.set_password(conn, user.id, form.password.credential, auth_hash)
-        now = ctx.clock()
-        version = vault.key_version = form.key_set.version
-        rows = {
-            item_id: {"wrapped_key": key, "key_version": version, "seq": vault.advance(now)}
-            for item_id, key in rewrapped
-        }
-        queries.update_items(conn, user.id, rows)
-        queries.set_key_set(conn, user.id, form.key_set, now)
-        queries.save_vault(conn, user.id, vault)
-        details = {"version": version, "items": len(rows)}
+        details = {"version": form.key_set.version, "items": count}
         ctx.audit.record(conn, Event.ROTATION_COMPLETE, actor=user.id, visitor=visitor, details=details)
         return describe(ctx, conn, user, login)
+
+
+def apply_key_set(ctx: Context, conn: Connection, owner_id: int, form: Rotation | Replacement) -> int:
+    """Stores the next key set with every item's key under it. Returns how many items there are."""
+    rewrapped = _from_records(form.records)
+    vault = queries.get_vault(conn, owner_id, lock=True)
+    if form.key_set.version != vault.key_version + 1:
+        raise KeyVersionMismatch
+    current = queries.wrapped_keys(conn, owner_id)
+    # The hash also catches an item that was deleted and revived, with another key under the same id.
+    same_ids = [item_id for item_id, _ in rewrapped] == [item_id for item_id, _ in current]
+    if not same_ids or not matches(_as_records(current), form.replaces_records):
+        raise ItemsChanged
+    now = ctx.clock()
+    version = vault.key_version = form.key_set.version
+    rows = {
+        item_id: {"wrapped_key": key, "key_version": version, "seq": vault.advance(now)}
+        for item_id, key in rewrapped
+    }
+    queries.update_items(conn, owner_id, rows)
+    queries.set_key_set(conn, owner_id, form.key_set, now)
+    queries.save_vault(conn, owner_id, vault)
+    return len(rows)
 
 
 def _as_records(keys: list[tuple[str, bytes]]) -> bytes:

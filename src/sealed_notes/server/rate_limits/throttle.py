@@ -18,6 +18,8 @@ LIMITED_ROUTES = {
     "POST /api/auth/prove": "rate_password",
     "POST /api/auth/password": "rate_password",
     "POST /api/auth/keys/rotate": "rate_password",
+    "POST /api/auth/keys/replace": "rate_password",
+    "POST /api/auth/keys/renewals/finish": "rate_password",
     "GET /api/auth/recovery/material": "rate_recovery",
     "POST /api/auth/recovery/reset": "rate_recovery",
     "POST /api/auth/recovery/code": "rate_recovery",

@@ -22,9 +22,9 @@ _TOMBSTONE_ALLOWANCE = 4096
 
 
 def write(ctx: Context, owner_id: int, batch: WriteBatch) -> WriteResult:
-    _check_form(ctx.settings, batch.writes)
+    check_form(ctx.settings, batch.writes)
     with ctx.db.write() as conn:
-        transaction = _Transaction(ctx, conn, owner_id)
+        transaction = Transaction(ctx, conn, owner_id)
         if batch.key_version == transaction.vault.key_version:
             return WriteResult(stale=transaction.apply(batch))
         versions = {"sent_version": batch.key_version, "current_version": transaction.vault.key_version}
@@ -32,7 +32,7 @@ def write(ctx: Context, owner_id: int, batch: WriteBatch) -> WriteResult:
     raise errors.KeyVersionMismatch  # Outside the transaction, so that the event commits.
 
 
-def _check_form(settings: Settings, writes: list[Write]) -> None:
+def check_form(settings: Settings, writes: list[Write]) -> None:
     if len({write.id for write in writes}) < len(writes):
         raise InvalidRequest("A batch may write each item only once.")
     for write in writes:
@@ -42,7 +42,7 @@ def _check_form(settings: Settings, writes: list[Write]) -> None:
             raise InvalidRequest("A note or folder needs its wrapped_key.")
 
 
-class _Transaction:
+class Transaction:
     def __init__(self, ctx: Context, conn: Connection, owner_id: int) -> None:
         self.settings = ctx.settings
         self.conn = conn
@@ -72,8 +72,7 @@ class _Transaction:
         unapplied = []
         for write in batch.writes:
             old = stored.get(write.id)
-            # An unknown id is stored at any revision: that is a client sending again what a restore lost.
-            if old is None or write.base_revision == old.revision < write.revision:
+            if self.applies(write, old):
                 self._plan(write, old)
             else:
                 unapplied.append(write)
@@ -82,6 +81,14 @@ class _Transaction:
             raise errors.TooManyItems(self.settings)
         self._store()
         return self._without_repeats(unapplied, stored)
+
+    def applies(self, write: Write, old: Stored | None) -> bool:
+        # An unknown id is stored at any revision: that is a client sending again what a restore lost.
+        return old is None or write.base_revision == old.revision < write.revision
+
+    def check_growth(self) -> None:
+        if self.added_bytes > 0:
+            check_quota(self.conn, self.settings, self.owner_id, self.vault)
 
     def _plan(self, write: Write, old: Stored | None) -> None:
         is_live = write.kind != "tombstone"
@@ -98,7 +105,7 @@ class _Transaction:
             "content_seq": seq,
             "size": len(write.content),
             "saved_at": self.now,
-            "kept_at": self._plan_history(write, old) if old and old.kind == "note" else self.now,
+            "kept_at": self.plan_history(write, old) if old and old.kind == "note" else self.now,
             "files": self._plan_files(write, old) if write.files or (old and old.files) else None,
             "wrapped_key": write.wrapped_key if is_live else None,
             "content": write.content,
@@ -111,7 +118,7 @@ class _Transaction:
         # What one write frees excuses no other: it may only have moved into the history.
         self.added_bytes += 0 if is_plain_deletion else max(growth, 0)
 
-    def _plan_history(self, write: Write, old: Stored) -> int:
+    def plan_history(self, write: Write, old: Stored) -> int:
         if write.kind == "tombstone":
             self.deleted_notes.append(write.id)
         elif write.keep or history.worth_keeping(old, len(write.content), self.now):
@@ -162,8 +169,7 @@ class _Transaction:
         queries.insert_items(self.conn, self.owner_id, self.inserts)
         queries.update_items(self.conn, self.owner_id, self.updates)
         files.mark_needed(self.conn, self.owner_id, self.touched_files, self.now)
-        if self.added_bytes > 0:
-            check_quota(self.conn, self.settings, self.owner_id, self.vault)
+        self.check_growth()
         queries.save_vault(self.conn, self.owner_id, self.vault)
 
     def _hand_over_children(self) -> None:
@@ -183,7 +189,8 @@ class _Transaction:
         alike = [
             write.id
             for write in unapplied
-            if (old := stored[write.id]).revision == write.revision
+            if (old := stored.get(write.id))
+            and old.revision == write.revision
             and (old.kind, old.size) == (write.kind, len(write.content))
         ]
         contents = queries.find_contents(self.conn, self.owner_id, alike) if alike else {}

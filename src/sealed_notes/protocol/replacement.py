@@ -1,0 +1,40 @@
+"""Replacing all keys (protocol 4.12)."""
+
+from typing import Annotated
+
+from pydantic import Field, StrictBytes
+
+from sealed_notes.protocol.accounts import KeySet, PasswordCredential, RecoveryCredential
+from sealed_notes.protocol.fields import BOX_OVERHEAD, Counter, Id, Key, Model, WrappedKey
+from sealed_notes.protocol.limits import NOTE_ATTACHMENTS
+
+
+class PasskeyEnvelope(Model):
+    envelope: WrappedKey
+    sealed_key_secret: WrappedKey | None = None
+
+
+class RenewedPasskey(PasskeyEnvelope):
+    factor_id: Id
+
+
+class Replacement(Model):
+    key_set: KeySet
+    password: PasswordCredential
+    recovery: RecoveryCredential
+    passkeys: Annotated[tuple[RenewedPasskey, ...], Field(max_length=32)] = ()
+    replaces_records: Key
+    records: StrictBytes
+
+
+class Renewals(Model):
+    left: int
+    ids: list[Id] = Field(description="The next of them after `after`, in order.")
+
+
+class RenewedVersion(Model):
+    id: Id
+    revision: Counter
+    wrapped_key: WrappedKey = Field(description="The very bytes that the note's own renewal will carry.")
+    content: Annotated[StrictBytes, Field(min_length=BOX_OVERHEAD)] | None
+    files: Annotated[tuple[Id, ...], Field(max_length=NOTE_ATTACHMENTS)] = ()

@@ -1,0 +1,98 @@
+"""The second step of replacing all keys: each item, with its history, under a new content key."""
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.items import Write, WriteBatch, WriteResult
+from sealed_notes.protocol.replacement import Renewals, RenewedVersion
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.context import Context
+from sealed_notes.server.errors import InvalidRequest, NotFound
+from sealed_notes.server.files.queries import unreferenced
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.keys import queries
+from sealed_notes.server.vault import version_queries
+from sealed_notes.server.vault.errors import KeyVersionMismatch
+from sealed_notes.server.vault.queries import Stored, get_vault, save_vault
+from sealed_notes.server.vault.quota import remove_files
+from sealed_notes.server.vault.writing import Transaction, check_form
+
+
+def left(ctx: Context, owner_id: int, after: str) -> Renewals:
+    with ctx.db.read() as conn:
+        return Renewals(left=queries.count_left(conn, owner_id), ids=queries.next_ids(conn, owner_id, after))
+
+
+def stage_version(ctx: Context, owner_id: int, version: RenewedVersion) -> None:
+    with ctx.db.write() as conn:
+        get_vault(conn, owner_id, lock=True)
+        kept = version_queries.find_kept(conn, owner_id, queries.awaiting(conn, owner_id, [version.id]))
+        old = next((each for each in kept if each.revision == version.revision), None)
+        if old is None:
+            raise NotFound("No such version awaits a new key.")
+        _check_size(version.content or b"", old.size)
+        queries.stage(conn, owner_id, version)
+
+
+def renew(ctx: Context, owner_id: int, batch: WriteBatch) -> WriteResult:
+    check_form(ctx.settings, batch.writes)
+    with ctx.db.write() as conn:
+        renewal = _Renewal(ctx, conn, owner_id)
+        if batch.key_version != renewal.vault.key_version:
+            raise KeyVersionMismatch
+        return WriteResult(stale=renewal.apply(batch))
+
+
+def finish(ctx: Context, owner_id: int, visitor: Visitor) -> Renewals:
+    """Removes what the old keys could still open: replaced files, and the database's own leftovers."""
+    with ctx.db.write() as conn:
+        vault = get_vault(conn, owner_id, lock=True)
+        remove_files(conn, owner_id, vault, [file for file in unreferenced(conn, owner_id) if file.attached])
+        save_vault(conn, owner_id, vault)
+        if not queries.count_left(conn, owner_id):
+            ctx.audit.record(conn, Event.REPLACEMENT_COMPLETE, actor=owner_id, visitor=visitor)
+    ctx.db.scrub()
+    return left(ctx, owner_id, "")
+
+
+def _check_size(content: bytes, old_size: int) -> None:
+    """The quota does not apply here, so that a full account can replace its keys too."""
+    if len(content) > old_size * 1.25 + 4096:
+        raise InvalidRequest("A renewal encrypts the same document again, so it cannot be much larger.")
+
+
+class _Renewal(Transaction):
+    """Like any write, but the history is replaced in place of being added to."""
+
+    def __init__(self, ctx: Context, conn: Connection, owner_id: int) -> None:
+        super().__init__(ctx, conn, owner_id)
+        self.history: dict[str, list[version_queries.Kept]] = {}
+
+    def apply(self, batch: WriteBatch) -> list[str]:
+        self.awaiting = queries.awaiting(self.conn, self.owner_id, [write.id for write in batch.writes])
+        self.staged = queries.staged_keys(self.conn, self.owner_id, self.awaiting)
+        for kept in version_queries.find_kept(self.conn, self.owner_id, self.awaiting):
+            self.history.setdefault(kept.item_id, []).append(kept)
+        stale = super().apply(batch)
+        queries.mark_renewed(self.conn, self.owner_id, self.updates.keys())
+        return stale
+
+    def applies(self, write: Write, old: Stored | None) -> bool:
+        if old is None or write.id not in self.awaiting or write.kind != old.kind:
+            return False
+        _check_size(write.content, old.size)
+        # A version left under the old key would never open again.
+        versions_ready = all(
+            self.staged.get((write.id, kept.revision)) == write.wrapped_key
+            for kept in self.history.get(write.id, ())
+        )
+        return versions_ready and super().applies(write, old)
+
+    def plan_history(self, write: Write, old: Stored) -> int:
+        for kept in self.history.get(write.id, ()):
+            size, files = queries.swap_in(self.conn, self.owner_id, write.id, kept.revision)
+            self.vault.bytes_used += size - kept.size
+            self.touched_files.update(f"{kept.files or ''} {files or ''}".split())
+        return old.kept_at
+
+    def check_growth(self) -> None:
+        """Sizes were checked one by one."""

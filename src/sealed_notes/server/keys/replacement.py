@@ -1,0 +1,50 @@
+"""The first step of replacing all keys: everything above the content keys, all or nothing (protocol 4.12)."""
+
+from sqlalchemy import Connection
+
+from sealed_notes.protocol.replacement import Replacement
+from sealed_notes.server.accounts import known_devices, lockout
+from sealed_notes.server.accounts import queries as accounts
+from sealed_notes.server.accounts.sessions import Admission, admit, lock_account
+from sealed_notes.server.audit.events import Event
+from sealed_notes.server.context import Context
+from sealed_notes.server.db.tables import passkey_envelopes
+from sealed_notes.server.errors import InvalidRequest
+from sealed_notes.server.http.visitor import Visitor
+from sealed_notes.server.keys import queries
+from sealed_notes.server.keys.rotation import apply_key_set
+from sealed_notes.server.logins import service as logins
+from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.mfa import queries as factors
+
+
+def replace(ctx: Context, login: Login, form: Replacement, visitor: Visitor) -> Admission:
+    auth_hash = ctx.hasher.hash(form.password.auth_key)
+    with ctx.db.write() as conn:
+        user = lock_account(conn, login)
+        count = apply_key_set(ctx, conn, user.id, form)
+        accounts.set_password(conn, user.id, form.password, auth_hash)
+        user = accounts.set_recovery(conn, user.id, form.recovery)
+        _replace_passkey_envelopes(conn, user.id, form)
+        queries.mark_all_for_renewal(conn, user.id)
+        logins.end_all(conn, user.id)
+        known_devices.forget_all(conn, user.id)
+        lockout.clear_all(ctx, conn, user.username)
+        details = {"version": form.key_set.version, "items": count, "hardware_bound": form.password.needs_key}
+        ctx.audit.record(conn, Event.REPLACEMENT_STARTED, actor=user.id, visitor=visitor, details=details)
+        return admit(ctx, conn, user, visitor)
+
+
+def _replace_passkey_envelopes(conn: Connection, user_id: int, form: Replacement) -> None:
+    """The others held the old Master Key. Their passkeys stay second factors until enrolled again."""
+    renewed = {passkey.factor_id: passkey for passkey in form.passkeys}
+    if not renewed.keys() <= {factor.id for factor in factors.active(conn, user_id, "passkey")}:
+        raise InvalidRequest("One of the passkeys does not belong to this account.")
+    with_secret = {passkey.sealed_key_secret is not None for passkey in renewed.values()}
+    if with_secret != {True} if form.password.needs_key else True in with_secret:
+        raise InvalidRequest(
+            "A password that needs a security key comes with that key's secret, and no other does."
+        )
+    conn.execute(passkey_envelopes.delete().where(passkey_envelopes.c.user_id == user_id))
+    for passkey in renewed.values():
+        conn.execute(passkey_envelopes.insert(), {"user_id": user_id, **dict(passkey)})
