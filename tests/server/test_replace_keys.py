@@ -64,7 +64,7 @@ def test_a_note_and_its_history_change_keys_together_even_over_the_quota(server,
     assert stale(owner, renewed) == stale(owner, renewed) == []
     assert stale(owner, forms.edit(renewed)) == [note["id"]]
 
-    assert owner.post(f"{KEYS}/renewals/finish").json() == {"left": 0, "ids": []}
+    assert owner.post(f"{KEYS}/renewals/finish").json() == {"left": 0, "ids": [], "with_history": []}
     assert (kept(owner, note), stored_files(server)) == ([1], {new_file})
     assert owner.get(f"/api/items/{note['id']}/versions/1").content != first["content"]
     assert len(server.events("crypto.replacement.complete")) == 1

@@ -50,8 +50,8 @@ def create_account(
     elif invite is None and server and "#invite=" in server:
         invite = server
     server, ca_file = _choose_server(server, ca_file)
-    password = _read_line("password") if password_stdin else _ask_new_password(user)
-    with _recovery_code_step(confirm=not password_stdin) as save:
+    password = _read_line("password") if password_stdin else ask_new_password(user)
+    with recovery_code_step(confirm=not password_stdin) as save:
         client = Client.register(
             server,
             user,
@@ -109,8 +109,8 @@ def recover(
     else:
         code = _ask_secret("Recovery code: ")
         read_recovery_code(code)
-        password = _ask_new_password(user)
-    with _recovery_code_step(confirm=not password_stdin) as save:
+        password = ask_new_password(user)
+    with recovery_code_step(confirm=not password_stdin) as save:
         client = Client.recover(
             server, user, code, password, save_recovery_code=save, home=default_home(), ca_file=ca_file
         )
@@ -162,7 +162,7 @@ def _choose_server(server: str | None, ca_file: Path | None) -> tuple[str, Path 
     return origin, ca_file
 
 
-def _next_line() -> str:
+def read_optional_line() -> str:
     try:
         return sys.stdin.buffer.readline().decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
     except UnicodeDecodeError:
@@ -170,7 +170,7 @@ def _next_line() -> str:
 
 
 def _read_line(what: str) -> str:
-    line = _next_line()
+    line = read_optional_line()
     if not line:
         raise InvalidInput(f"The {what} is missing from standard input.")
     return line
@@ -182,7 +182,7 @@ def _ask_secret(question: str) -> str:
     return getpass.getpass(question)
 
 
-def _ask_new_password(user: str) -> str:
+def ask_new_password(user: str) -> str:
     from sealed_notes.client.passwords import check_new_password
 
     for _ in range(_TRIES):
@@ -204,7 +204,7 @@ def _code_step(code: str | None, *, from_stdin: bool) -> Iterator[Callable[[str]
     if code is None and not from_stdin:
         yield _ask_secret
         return
-    only_code = functools.cache(lambda: code or (_next_line() if from_stdin else ""))
+    only_code = functools.cache(lambda: code or (read_optional_line() if from_stdin else ""))
     try:
         yield lambda _prompt: only_code()
     except Refused as refusal:
@@ -216,7 +216,7 @@ def _code_step(code: str | None, *, from_stdin: bool) -> Iterator[Callable[[str]
 
 
 @contextmanager
-def _recovery_code_step(*, confirm: bool) -> Iterator[Callable[[str], None]]:
+def recovery_code_step(*, confirm: bool) -> Iterator[Callable[[str], None]]:
     """The code is shown before the server is asked, so that a lost reply cannot lose it."""
     shown = False
 

@@ -89,12 +89,22 @@ def login(transport: Transport, username: str, password: str, ask_code: AskCode 
     if session is None:
         reply = pass_second_step(transport, cookies_after(reply, {}), result.second_factors, ask_code)
         session = parse(reply, Session)
-    if session.must_enrol:
+    if session.must_enrol or session.password_needs_key:
         with suppress(NotesError):  # This login could do nothing, so it should not linger.
             transport.send("POST", "/api/auth/logout", cookies=cookies_after(reply, {}))
+        refuse_if_key_is_needed(session)
         raise enrolment_needed(transport.origin)
     master_key = open_password_envelope(keys, session.account_id, session.envelope)
     return SignedIn(session, master_key, cookies_after(reply, {}))
+
+
+def refuse_if_key_is_needed(session: Session) -> None:
+    if session.password_needs_key:
+        raise Refused(
+            "This account requires a security key, which only a browser can use. Sign in there, or run "
+            "`notes recover`: the recovery code opens everything, and turns the requirement off.",
+            "security_key_needed",
+        )
 
 
 def recover(transport: Transport, username: str, code: str, password: str, save_code: SaveCode) -> SignedIn:

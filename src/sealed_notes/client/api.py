@@ -8,6 +8,7 @@ import httpx
 from pydantic import Field, RootModel
 
 from sealed_notes.client.logins import LoginStore, SavedLogin
+from sealed_notes.client.passwords import accept_new_password
 from sealed_notes.client.transport import (
     ACCESS_COOKIE,
     REFRESH_COOKIE,
@@ -25,6 +26,7 @@ from sealed_notes.protocol.fields import Counter, Model
 from sealed_notes.protocol.items import Flag, Move, NoteVersion, SetFlag, WriteBatch, WriteResult
 from sealed_notes.protocol.limits import BATCH_ITEMS, Limits
 from sealed_notes.protocol.protection import Proof, Rotation, WrappedKeys
+from sealed_notes.protocol.replacement import Renewals, RenewedVersion, Replacement
 
 
 class Page(Model):
@@ -95,6 +97,30 @@ class Api:
     def rotate(self, rotation: Rotation) -> None:
         self._call("POST", "/api/auth/keys/rotate", rotation)
 
+    def replace_keys(self, replacement: Replacement) -> httpx.Response:
+        return self._call("POST", "/api/auth/keys/replace", replacement)
+
+    def adopt_login(self, login: SavedLogin) -> None:
+        with self._store.lock():
+            self._store.write(login)
+        self.login = login
+
+    def renewals(self, after: str) -> Renewals:
+        return parse(self._call("GET", "/api/auth/keys/renewals", query={"after": after}), Renewals)
+
+    def stage_version(self, version: RenewedVersion) -> None:
+        self._repeatable("POST", "/api/auth/keys/renewals/version", version)
+
+    def renew(self, batch: WriteBatch) -> list[str]:
+        """Returns the ids that were stale."""
+        return parse(self._repeatable("POST", "/api/auth/keys/renewals", batch), WriteResult).stale
+
+    def finish_renewals(self) -> Renewals:
+        return parse(self._call("POST", "/api/auth/keys/renewals/finish"), Renewals)
+
+    def check_new_password(self, password: str) -> None:
+        accept_new_password(self._transport, password, self.login.username)
+
     def logout(self) -> None:
         self._call("POST", "/api/auth/logout")
 
@@ -109,7 +135,7 @@ class Api:
         method: str,
         path: str,
         body: Model | bytes | None = None,
-        query: Mapping[str, int] | None = None,
+        query: Mapping[str, str | int] | None = None,
     ) -> httpx.Response:
         # Two renewals, as the tokens that another command left behind may have expired as well.
         for _ in range(2):

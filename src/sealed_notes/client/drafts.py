@@ -7,6 +7,7 @@ from sealed_notes.client.cache import Cache
 from sealed_notes.client.crypto.boxes import derive
 from sealed_notes.client.crypto.device import open_record, seal_record
 from sealed_notes.client.crypto.documents import to_padded_json
+from sealed_notes.client.keys import Keys
 from sealed_notes.client.models import Draft, to_attachments, to_datetime
 from sealed_notes.errors import IntegrityError
 from sealed_notes.protocol.clock import Clock
@@ -15,9 +16,10 @@ _FORMAT = 1
 
 
 class Drafts:
-    def __init__(self, cache: Cache, account_id: str, master_key: bytes, clock: Clock) -> None:
+    def __init__(self, cache: Cache, keys: Keys, clock: Clock) -> None:
         self._cache = cache
-        self._owner = (master_key, account_id)
+        self._keys = keys
+        self._owner = (keys.current.master_key, keys.current.account_id)
         self._clock = clock
 
     def keep(
@@ -37,7 +39,9 @@ class Drafts:
 
     def _open(self, draft_id: str, sealed: bytes) -> Draft:
         try:
-            record = open_record(*self._owner, f"draft/{draft_id}", sealed)
+            record = self._keys.under_any_master_key(
+                lambda key: open_record(key, self._owner[1], f"draft/{draft_id}", sealed)
+            )
         except IntegrityError:  # It must not stand in the way of the others.
             record = {"title": "(damaged draft)", "body": "", "folder": None, "time": 0}
         return Draft(

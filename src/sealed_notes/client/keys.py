@@ -1,11 +1,18 @@
 """An account's keys as one device knows them."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
 from sealed_notes.client.cache import Cache, Entry
 from sealed_notes.client.crypto.documents import Document
 from sealed_notes.client.crypto.items import open_item, rewrap
 from sealed_notes.client.crypto.key_set import Keyring, open_key_set
 from sealed_notes.errors import DecryptionFailed, RolledBack
 from sealed_notes.protocol.accounts import KeySet
+
+T = TypeVar("T")
 
 
 class Keys:
@@ -32,9 +39,21 @@ class Keys:
             self._cache.put_key_set(key_set.version, key_set.model_dump_json())
         self.current = self._opened[key_set.version] = keyring
 
-    def open(self, entry: Entry) -> Document:
-        keyring = self.current if entry.kind == "tombstone" else self._of_version(entry.key_version)
-        return open_item(keyring, entry.slot, entry.sealed)
+    def open(self, entry: Entry, *, former: bool = True) -> Document:
+        """With `former`, a tombstone may be under a Master Key from before a replacement."""
+        if entry.kind != "tombstone":
+            return open_item(self._of_version(entry.key_version), entry.slot, entry.sealed)
+
+        def open_under(master_key: bytes) -> Document:
+            return open_item(replace(self.current, master_key=master_key), entry.slot, entry.sealed)
+
+        return self.under_any_master_key(open_under) if former else open_under(self._master_key)
+
+    def under_any_master_key(self, open_under: Callable[[bytes], T]) -> T:
+        for master_key in self.current.former_master_keys:
+            with suppress(DecryptionFailed):
+                return open_under(master_key)
+        return open_under(self._master_key)
 
     def current_wrapping(self, entry: Entry) -> bytes | None:
         if entry.wrapped_key is None or entry.key_version == self.current.version:
@@ -47,5 +66,7 @@ class Keys:
             if stored is None:
                 raise DecryptionFailed(f"There is no key of version {version}.")
             key_set = KeySet.model_validate_json(stored)
-            self._opened[version] = open_key_set(self._master_key, self._account_id, key_set)
+            self._opened[version] = self.under_any_master_key(
+                lambda key: open_key_set(key, self._account_id, key_set)
+            )
         return self._opened[version]

@@ -2,8 +2,11 @@
 
 import hashlib
 import logging
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
+from sealed_notes.client.accounts import refuse_if_key_is_needed
 from sealed_notes.client.api import Api
 from sealed_notes.client.crypto.items import rewrap
 from sealed_notes.client.crypto.key_set import Keyring, create_key_set, open_key_set
@@ -12,7 +15,6 @@ from sealed_notes.client.models import Progress
 from sealed_notes.client.transport import NoReply
 from sealed_notes.client.vault import Vault
 from sealed_notes.errors import IntegrityError, NotesError, Refused
-from sealed_notes.protocol.accounts import KeySet
 from sealed_notes.protocol.protection import KEY_RECORD_BYTES, NewSalt, Rotation
 
 log = logging.getLogger(__name__)
@@ -24,22 +26,35 @@ _TRIES = 5  # Each fails only if another device creates or deletes a note in the
 def rotate(vault: Vault, password: str, progress: Progress | None = None) -> int:
     """Returns the new key version."""
     session = vault.api.session()
+    refuse_if_key_is_needed(session)
     vault.keys.adopt(session.key_set)
     old = vault.keys.current
     # Proving it first also means that a mistyped password cannot become the account's.
     vault.api.prove(derive_password_keys(password, session.kdf).auth_key)
     credential = create_password_credential(password, old.account_id, old.master_key)
     salt = NewSalt(replaces_envelope=session.envelope, credential=credential)
-    key_set = create_key_set(old.master_key, old.account_id, old.version + 1)
+    key_set = create_key_set(old.master_key, old.account_id, old.version + 1, old.former_master_keys)
+    new = open_key_set(old.master_key, old.account_id, key_set)
+
+    def store() -> None:
+        _store(
+            vault.api,
+            Rotation(key_set=key_set, password=salt, **rewrapped_records(vault.api, old, new, progress)),
+        )
+
+    until_it_covers_all(store)
+    vault.sync.run()
+    return key_set.version
+
+
+def until_it_covers_all(store: Callable[[], None]) -> None:
     for tries_left in reversed(range(_TRIES)):
         try:
-            _store(vault.api, _rotation(vault.api, old, key_set, salt, progress))
-            break
+            store()
+            return
         except Refused as refusal:
             if refusal.code != "items_changed" or not tries_left:
                 raise
-    vault.sync.run()
-    return key_set.version
 
 
 def rotate_if_due(vault: Vault, password: str) -> None:
@@ -52,11 +67,10 @@ def rotate_if_due(vault: Vault, password: str) -> None:
         log.warning("The keys are due for rotation, but it failed: %s", error)
 
 
-def _rotation(api: Api, old: Keyring, key_set: KeySet, salt: NewSalt, progress: Progress | None) -> Rotation:
+def rewrapped_records(api: Api, old: Keyring, new: Keyring, progress: Progress | None) -> dict[str, Any]:
     wrapped = api.wrapped_keys()
     if wrapped.key_version != old.version:
         raise Refused("Another device has just rotated the keys.", "key_version_mismatch")
-    new = open_key_set(old.master_key, old.account_id, key_set)
     records = bytearray(wrapped.records)
     total = len(records) // KEY_RECORD_BYTES
     for index in range(total):
@@ -66,8 +80,7 @@ def _rotation(api: Api, old: Keyring, key_set: KeySet, salt: NewSalt, progress: 
             records[key] = rewrap(old, new, records[start : key.start].hex(), bytes(records[key]))
         if progress:
             progress(index + 1, total)
-    replaced = hashlib.sha256(wrapped.records).digest()
-    return Rotation(key_set=key_set, password=salt, replaces_records=replaced, records=bytes(records))
+    return {"replaces_records": hashlib.sha256(wrapped.records).digest(), "records": bytes(records)}
 
 
 def _store(api: Api, rotation: Rotation) -> None:

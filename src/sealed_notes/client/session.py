@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from sealed_notes.client import accounts, device, rotation
+from sealed_notes.client import accounts, device, renewal, replacement, rotation
 from sealed_notes.client.accounts import SaveCode
 from sealed_notes.client.home import StrPath, default_home
 from sealed_notes.client.logins import LoginStore
@@ -86,6 +86,17 @@ class ClientSession:
     def rotate_keys(self, password: str, *, progress: Progress | None = None) -> int:
         """Wraps every note's key under new RSA and ML-KEM keys. Returns the new key version."""
         return rotation.rotate(self._vault, password, progress)
+
+    def replace_keys(self, password: str, new_password: str, *, save_recovery_code: SaveCode) -> None:
+        """Replaces the Master Key and all that guards it, and ends all other logins.
+
+        Notes keep their content keys until `finish_replacing_keys` has run.
+        """
+        self._vault = replacement.replace(self._vault, password, new_password, save_recovery_code)
+
+    def finish_replacing_keys(self, *, progress: Progress | None = None) -> int:
+        """Encrypts again whatever is still under replaced keys. Returns how many items could not be."""
+        return renewal.renew(self._vault, progress) if self._vault.api.session().renewals_left else 0
 
     def close(self) -> None:
         """Frees the connections. The login lasts."""

@@ -84,7 +84,8 @@ class Sync:
         if row.kind != "tombstone" and row.key_version < self._keys.current.version:
             return _refuse(offered, held, "older")
         try:
-            theirs = self._keys.open(offered)
+            # A former Master Key may have leaked, so its tombstones delete nothing that this device holds.
+            theirs = self._keys.open(offered, former=not (held and held.content and held.kind != "tombstone"))
         except IntegrityError as error:
             return _refuse(
                 offered, held, "unsupported" if isinstance(error, UnsupportedVersion) else "damaged"

@@ -17,6 +17,7 @@ from sealed_notes.protocol.accounts import Problem
 from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.items import MSGPACK, WriteBatch
 from sealed_notes.protocol.protection import Rotation
+from sealed_notes.protocol.replacement import RenewedVersion, Replacement
 
 ACCESS_COOKIE = "notes_access"
 REFRESH_COOKIE = "notes_refresh"
@@ -66,7 +67,7 @@ class Transport:
             cookies = {**(cookies or {}), DEVICE_COOKIE: device}
         headers = {"Origin": self.origin, **_cookie_headers(path, cookies or {})}
         content = None
-        if isinstance(body, WriteBatch | Rotation):
+        if isinstance(body, WriteBatch | Rotation | Replacement | RenewedVersion):
             headers["Content-Type"], content = MSGPACK, msgpack.packb(body.model_dump())
         elif isinstance(body, bytes):
             headers["Content-Type"], content = "application/octet-stream", body

@@ -30,7 +30,7 @@ class Vault:
         self.cache = cache
         self.clock = clock
         self.keys = Keys(cache, account_id, master_key, key_set)
-        self.drafts = Drafts(cache, account_id, master_key, clock)
+        self.drafts = Drafts(cache, self.keys, clock)
         self.sync = Sync(api, cache, self.keys, self.drafts)
         self.writer = Writer(api, cache, self.keys, api.login.writer, clock)
 

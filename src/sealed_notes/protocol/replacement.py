@@ -30,6 +30,7 @@ class Replacement(Model):
 class Renewals(Model):
     left: int
     ids: list[Id] = Field(description="The next of them after `after`, in order.")
+    with_history: list[Id]
 
 
 class RenewedVersion(Model):

@@ -1,9 +1,9 @@
 /** Protocol 2.3. */
 import { deriveKey, importSecret, open, place, seal } from "./box";
-import { type Bytes, fromBase64, pack, toBase64, unpack, wipeAfter } from "./bytes";
+import { type Bytes, concat, fromBase64, pack, toBase64, unpack, wipeAfter } from "./bytes";
 import { DecryptionFailed } from "./errors";
 import { decapsulate, generateKem } from "./kem";
-import type { MasterKey } from "./master-key";
+import { MasterKey } from "./master-key";
 
 export interface KeySet {
   version: number;
@@ -26,7 +26,34 @@ function placeOf(accountId: string, set: Omit<KeySet, "sealed_private">): Bytes 
   return place("key-set", accountId, set.version, ...parts);
 }
 
-export async function createKeySet(master: MasterKey, version: number): Promise<KeySet> {
+async function withPrivateFields<T>(
+  master: MasterKey,
+  set: KeySet,
+  use: (fields: Bytes[]) => Promise<T>,
+): Promise<T> {
+  const sealed = fromBase64(set.sealed_private);
+  const packed = await open(await master.subkey("key-set"), placeOf(master.accountId, set), sealed);
+  return wipeAfter(packed, () => use(unpack(packed)));
+}
+
+/** The Master Keys from before each replacement. They open what devices stored back then. */
+export function formerMasterKeys(master: MasterKey, set: KeySet): Promise<MasterKey[]> {
+  return withPrivateFields(master, set, ([, , former = new Uint8Array()]) => {
+    const each = Array.from({ length: former.length / 32 }, (_, index) =>
+      former.slice(32 * index, 32 * (index + 1)),
+    );
+    return Promise.all(each.map((raw) => MasterKey.fromBytes(master.accountId, raw)));
+  });
+}
+
+/** `previous` is the key set that this one follows, with its Master Key. */
+export async function createKeySet(
+  master: MasterKey,
+  version: number,
+  previous?: { master: MasterKey; set: KeySet },
+): Promise<KeySet> {
+  const former = previous ? await formerMasterKeys(previous.master, previous.set) : [];
+  if (previous && previous.master !== master) former.push(previous.master);
   const kem = await generateKem();
   const set = {
     version,
@@ -34,9 +61,10 @@ export async function createKeySet(master: MasterKey, version: number): Promise<
     rsa_public: toBase64(kem.rsaPublic),
     kem_ciphertext: toBase64(kem.ciphertext),
   };
-  const privateKeys = pack(kem.mlkemSeed, kem.rsaPkcs8);
-  kem.mlkemSeed.fill(0);
-  kem.rsaPkcs8.fill(0);
+  const revealed = await Promise.all(former.map((key) => key.reveal()));
+  const fields = [kem.mlkemSeed, kem.rsaPkcs8, concat(...revealed)];
+  const privateKeys = pack(...fields);
+  for (const secret of [...fields, ...revealed]) secret.fill(0);
   const sealed = await wipeAfter(privateKeys, async () =>
     seal(await master.subkey("key-set"), placeOf(master.accountId, set), privateKeys),
   );
@@ -45,10 +73,7 @@ export async function createKeySet(master: MasterKey, version: number): Promise<
 
 export async function openKeySet(master: MasterKey, set: KeySet): Promise<VaultKey> {
   const { accountId } = master;
-  const sealed = fromBase64(set.sealed_private);
-  const privateKeys = await open(await master.subkey("key-set"), placeOf(accountId, set), sealed);
-  const shared = await wipeAfter(privateKeys, async () => {
-    const [mlkemSeed, rsaPkcs8] = unpack(privateKeys);
+  const shared = await withPrivateFields(master, set, async ([mlkemSeed, rsaPkcs8]) => {
     if (!mlkemSeed || !rsaPkcs8) throw new DecryptionFailed("The key set lacks a private key.");
     return decapsulate({ mlkemSeed, rsaPkcs8 }, fromBase64(set.rsa_public), fromBase64(set.kem_ciphertext));
   });

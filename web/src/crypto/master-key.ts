@@ -20,7 +20,8 @@ export class MasterKey {
   private constructor(
     readonly accountId: string,
     private readonly secret: CryptoKey,
-    private readonly reveal: () => Promise<Bytes>,
+    /** Gives a copy of the bytes, which the caller wipes. */
+    readonly reveal: () => Promise<Bytes>,
   ) {}
 
   /** Takes ownership of `raw` and wipes it. */

@@ -3,7 +3,7 @@ import type { Row } from "../api/items";
 import type { Doc } from "../crypto/document";
 import { DecryptionFailed } from "../crypto/errors";
 import { openItem, openTombstone } from "../crypto/items";
-import { type KeySet, openKeySet, type VaultKey } from "../crypto/key-set";
+import { formerMasterKeys, type KeySet, openKeySet, type VaultKey } from "../crypto/key-set";
 import type { MasterKey } from "../crypto/master-key";
 import type { DeviceStore } from "./device-store";
 
@@ -16,6 +16,21 @@ export class OlderKeys extends Error {
   }
 }
 
+/** The result with the first key that opens it. */
+export async function underAny<T>(
+  keys: readonly MasterKey[],
+  open: (key: MasterKey) => Promise<T>,
+): Promise<T> {
+  for (const key of keys.slice(0, -1)) {
+    try {
+      return await open(key);
+    } catch (error) {
+      if (!(error instanceof DecryptionFailed)) throw error;
+    }
+  }
+  return open(keys.at(-1) as MasterKey);
+}
+
 interface Entry {
   set: KeySet;
   key: VaultKey;
@@ -24,6 +39,8 @@ interface Entry {
 export class Keyring {
   private constructor(
     readonly master: MasterKey,
+    /** From before all keys were replaced. They may have leaked, so nothing new is believed on their word. */
+    readonly former: readonly MasterKey[],
     private readonly store: DeviceStore,
     private earlier: Entry[],
     private latest: Entry,
@@ -31,11 +48,16 @@ export class Keyring {
 
   /** Starts from what the device remembers, or on a new device from `offered`. */
   static async open(master: MasterKey, store: DeviceStore, offered: KeySet): Promise<Keyring> {
-    const entry = async (set: KeySet) => ({ set, key: await openKeySet(master, set) });
-    const stored = await Promise.allSettled(((await store.meta("keySets")) ?? []).map(entry));
+    // What the device remembers may be sound even if the offer is not.
+    const former = await formerMasterKeys(master, offered).catch(() => []);
+    const entry = async (set: KeySet, masters = [master, ...former]) => ({
+      set,
+      key: await underAny(masters, (key) => openKeySet(key, set)),
+    });
+    const stored = await Promise.allSettled(((await store.meta("keySets")) ?? []).map((set) => entry(set)));
     const entries = stored.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
     const latest = entries.pop();
-    const keyring = new Keyring(master, store, entries, latest ?? (await entry(offered)));
+    const keyring = new Keyring(master, former, store, entries, latest ?? (await entry(offered, [master])));
     if (!latest) await keyring.remember();
     return keyring;
   }
@@ -72,11 +94,20 @@ export class Keyring {
       .catch(() => {});
   }
 
-  /** For rows from the server, which must be under the current key: an old one may have leaked. */
-  async openRow(row: Row, key = this.current): Promise<{ doc: Doc; key: VaultKey | null }> {
+  /**
+   * For rows from the server, which must be under the current key: an old one may have leaked.
+   * `deletes` says that this device has a live copy, which a tombstone would remove.
+   */
+  async openRow(
+    row: Row,
+    { key = this.current, deletes = false } = {},
+  ): Promise<{ doc: Doc; key: VaultKey | null }> {
     if (!row.content) throw new DecryptionFailed("The item has no content.");
-    if (row.kind === "tombstone")
-      return { doc: await openTombstone(this.master, row, row.content), key: null };
+    const { content } = row;
+    if (row.kind === "tombstone") {
+      const masters = deletes ? [this.master] : [this.master, ...this.former];
+      return { doc: await underAny(masters, (master) => openTombstone(master, row, content)), key: null };
+    }
     if (!row.wrappedKey || (row.kind !== "note" && row.kind !== "folder")) {
       throw new DecryptionFailed("The item is no note or folder with a key.");
     }
@@ -87,6 +118,6 @@ export class Keyring {
   openStoredRow(row: Row): Promise<{ doc: Doc; key: VaultKey | null }> {
     const candidates = this.earlier.filter(({ key }) => key.version === row.keyVersion);
     if (!candidates.length) return this.openRow(row);
-    return Promise.any([this.latest, ...candidates].map(({ key }) => this.openRow(row, key)));
+    return Promise.any([this.latest, ...candidates].map(({ key }) => this.openRow(row, { key })));
   }
 }

@@ -6,6 +6,7 @@ import { openRecord, sealRecord } from "../crypto/local-record";
 import type { MasterKey } from "../crypto/master-key";
 import { type Change, isEmpty } from "./change";
 import type { DeviceStore } from "./device-store";
+import { underAny } from "./keyring";
 import { Serial } from "./serial";
 import { tryClaim } from "./writer";
 
@@ -33,6 +34,8 @@ export class Outbox {
     private readonly store: DeviceStore,
     private readonly master: MasterKey,
     readonly writer: string,
+    /** Drafts from before all keys were replaced are under one of these. */
+    private readonly former: readonly MasterKey[],
   ) {}
 
   get changes(): ReadonlyMap<string, Change> {
@@ -92,7 +95,12 @@ export class Outbox {
     for (const [key, record] of await this.store.outbox()) {
       if (!key.startsWith(`${writer}/`)) continue;
       try {
-        changes.push([key.slice(writer.length + 1), (await openRecord(this.master, key, record)) as Change]);
+        changes.push([
+          key.slice(writer.length + 1),
+          (await underAny([this.master, ...this.former], (master) =>
+            openRecord(master, key, record),
+          )) as Change,
+        ]);
       } catch (error) {
         if (!isUnreadable(error)) throw error;
         unreadable++;

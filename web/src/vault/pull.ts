@@ -162,7 +162,7 @@ export class Puller {
     }
     const row = offered.content ? offered : await this.withContent(offered);
     try {
-      const { doc, key } = await this.keyring.openRow(row);
+      const { doc, key } = await this.keyring.openRow(row, { deletes: Boolean(known?.key) });
       return judge(known, row, confirmedFrom(row, doc, key));
     } catch (error) {
       if (!isUnreadable(error)) throw error;

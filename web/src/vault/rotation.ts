@@ -2,7 +2,7 @@
 import { getSession, prove } from "../api/accounts";
 import { refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
-import { getWrappedKeys, postRotation, type Rotation } from "../api/keys";
+import { getWrappedKeys, postRotation, type Records, type Rotation } from "../api/keys";
 import type { Session } from "../api/schema";
 import { createKeySet, openKeySet, type VaultKey } from "../crypto/key-set";
 import { derivePasswordKeys } from "../crypto/password";
@@ -39,11 +39,12 @@ async function store(http: Http, rotation: Rotation): Promise<Session> {
   }
 }
 
-async function rewrapAndStore(
+/** Hands the re-wrapped keys to `send`, and starts again if the items have changed meanwhile. */
+export async function rewrapAndStore(
   http: Http,
   keys: { from: VaultKey; to: VaultKey },
-  form: Pick<Rotation, "key_set" | "password">,
   onProgress: (progress: RotationProgress) => void,
+  send: (records: Records) => Promise<Session>,
 ): Promise<Session> {
   for (let tries = 1; ; tries++) {
     const { key_version, records: old } = await getWrappedKeys(http);
@@ -54,7 +55,7 @@ async function rewrapAndStore(
     onProgress({ step: "storing" });
     const replaces_records = new Uint8Array(await crypto.subtle.digest("SHA-256", old));
     try {
-      return await store(http, { ...form, records, replaces_records });
+      return await send({ records, replaces_records });
     } catch (error) {
       if (tries === TRIES || !refusedWith(error, "items_changed")) throw error;
     }
@@ -73,12 +74,14 @@ export async function rotateKeys(
   await vault.sync.exclusive(() => vault.keyring.accept(session.key_set));
   const from = vault.keyring.current;
   const [key_set, salted] = await Promise.all([
-    createKeySet(account.master, from.version + 1),
+    createKeySet(account.master, from.version + 1, { master: account.master, set: session.key_set }),
     password === null ? null : freshSalt(account, session, password),
   ]);
   const to = await openKeySet(account.master, key_set);
   await vault.sync.exclusive(async () => {
-    const rotated = await rewrapAndStore(vault.http, { from, to }, { key_set, password: salted }, onProgress);
+    const rotated = await rewrapAndStore(vault.http, { from, to }, onProgress, (records) =>
+      store(vault.http, { key_set, password: salted, ...records }),
+    );
     await vault.keyring.accept(key_set);
     await account.renew(rotated);
   });

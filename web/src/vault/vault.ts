@@ -7,7 +7,7 @@ import { type Doc, EMPTY_DOC } from "../crypto/document";
 import { openItem } from "../crypto/items";
 import type { KeySet } from "../crypto/key-set";
 import type { MasterKey } from "../crypto/master-key";
-import type { Edit } from "./change";
+import type { Edit, Version } from "./change";
 import type { DeviceStore } from "./device-store";
 import type { Files } from "./files";
 import type { Flag, Flags, Item } from "./item";
@@ -58,7 +58,7 @@ export class Vault {
     const keyring = await Keyring.open(master, store, keySet);
     const writer = await claimWriter(store);
     try {
-      const replica = new Replica(new Outbox(store, master, writer.name));
+      const replica = new Replica(new Outbox(store, master, writer.name, keyring.former));
       const vault = new Vault(http, store, keyring, replica, writer, clock);
       vault.sync.loaded.value = await vault.sync.puller.loadStored();
       await replica.outbox.load();
@@ -211,6 +211,11 @@ export class Vault {
     }
     this.changed();
     await this.sync.now();
+  }
+
+  /** The item, or its tombstone, as the server has it. Undefined while that is in doubt. */
+  confirmed(id: string): Version | undefined {
+    return this.replica.problems.has(id) ? undefined : this.replica.confirmed.get(id);
   }
 
   /** An earlier version of a note; `getVersions` lists them. */

@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives.serialization import (
 )
 
 from sealed_notes.client.crypto import kem
-from sealed_notes.client.crypto.boxes import derive, open_box, place, seal_box, unpack
+from sealed_notes.client.crypto.boxes import KEY_BYTES, derive, open_box, place, seal_box, unpack
 from sealed_notes.errors import DecryptionFailed
 from sealed_notes.protocol.accounts import KeySet
 from sealed_notes.protocol.fields import pack
@@ -27,9 +27,12 @@ class Keyring:
     version: int
     master_key: bytes = field(repr=False)
     vault_key: bytes = field(repr=False)
+    former_master_keys: tuple[bytes, ...] = field(default=(), repr=False)
 
 
-def create_key_set(master_key: bytes, account_id: str, version: int) -> KeySet:
+def create_key_set(
+    master_key: bytes, account_id: str, version: int, former_master_keys: tuple[bytes, ...] = ()
+) -> KeySet:
     mlkem = MLKEM768PrivateKey.generate()
     rsa = generate_private_key(public_exponent=65537, key_size=4096)
     _, ciphertext = kem.encapsulate(mlkem.public_key(), rsa.public_key())
@@ -37,7 +40,11 @@ def create_key_set(master_key: bytes, account_id: str, version: int) -> KeySet:
     rsa_public = kem.rsa_public_bytes(rsa.public_key())
     rsa_private = rsa.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     where = place("key-set", account_id, version, mlkem_public, rsa_public, ciphertext)
-    sealed = seal_box(derive(master_key, "key-set"), where, pack(mlkem.private_bytes_raw(), rsa_private))
+    sealed = seal_box(
+        derive(master_key, "key-set"),
+        where,
+        pack(mlkem.private_bytes_raw(), rsa_private, b"".join(former_master_keys)),
+    )
     return KeySet(
         version=version,
         mlkem_public=mlkem_public,
@@ -50,10 +57,7 @@ def create_key_set(master_key: bytes, account_id: str, version: int) -> KeySet:
 def open_private_keys(
     master_key: bytes, account_id: str, key_set: KeySet
 ) -> tuple[MLKEM768PrivateKey, RSAPrivateKey]:
-    # Binding the public parts stops a server from putting in a vault key of its own.
-    public = (key_set.mlkem_public, key_set.rsa_public, key_set.kem_ciphertext)
-    where = place("key-set", account_id, key_set.version, *public)
-    fields = unpack(open_box(derive(master_key, "key-set"), where, key_set.sealed_private))
+    fields = _private_fields(master_key, account_id, key_set)
     try:
         seed, rsa_private, *_ = fields
         mlkem = MLKEM768PrivateKey.from_seed_bytes(seed)
@@ -69,4 +73,13 @@ def open_private_keys(
 def open_key_set(master_key: bytes, account_id: str, key_set: KeySet) -> Keyring:
     mlkem, rsa = open_private_keys(master_key, account_id, key_set)
     shared = kem.decapsulate(mlkem, rsa, key_set.kem_ciphertext)
-    return Keyring(account_id, key_set.version, master_key, derive(shared, "vault"))
+    former = b"".join(_private_fields(master_key, account_id, key_set)[2:3])
+    former_keys = tuple(former[start : start + KEY_BYTES] for start in range(0, len(former), KEY_BYTES))
+    return Keyring(account_id, key_set.version, master_key, derive(shared, "vault"), former_keys)
+
+
+def _private_fields(master_key: bytes, account_id: str, key_set: KeySet) -> list[bytes]:
+    # Binding the public parts stops a server from putting in a vault key of its own.
+    public = (key_set.mlkem_public, key_set.rsa_public, key_set.kem_ciphertext)
+    where = place("key-set", account_id, key_set.version, *public)
+    return unpack(open_box(derive(master_key, "key-set"), where, key_set.sealed_private))

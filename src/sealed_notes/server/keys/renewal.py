@@ -19,7 +19,9 @@ from sealed_notes.server.vault.writing import Transaction, check_form
 
 def left(ctx: Context, owner_id: int, after: str) -> Renewals:
     with ctx.db.read() as conn:
-        return Renewals(left=queries.count_left(conn, owner_id), ids=queries.next_ids(conn, owner_id, after))
+        ids = queries.next_ids(conn, owner_id, after)
+        with_history = sorted({kept.item_id for kept in version_queries.find_kept(conn, owner_id, ids)})
+        return Renewals(left=queries.count_left(conn, owner_id), ids=ids, with_history=with_history)
 
 
 def stage_version(ctx: Context, owner_id: int, version: RenewedVersion) -> None:

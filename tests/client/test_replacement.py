@@ -1,0 +1,97 @@
+"""Replacing all keys, with real cryptography."""
+
+import secrets
+
+import pytest
+from starlette.responses import Response
+
+from sealed_notes import Client
+from sealed_notes.client.crypto.items import Slot, seal_item
+from sealed_notes.errors import ConnectionFailed, NotSignedIn, WrongCredentials
+from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME, after, lose_reply
+from tests.support.leak import old_secrets, opens_with
+from tests.vectors.shared import keyring
+
+RENEWALS = "/api/auth/keys/renewals"
+PICTURE, OLD_PICTURE = secrets.token_bytes(1_100_000), secrets.token_bytes(100)
+
+
+@pytest.fixture
+def note(client, tmp_path):
+    """With a folder, a history, an attachment in each, and a deleted neighbour."""
+    for name, data in (("old.png", OLD_PICTURE), ("new.png", PICTURE)):
+        (tmp_path / name).write_bytes(data)
+    note = client.add("Note", "first draft " * 200, folder=client.add_folder("Folder"))
+    client.attach(note, tmp_path / "old.png")
+    client.update(client.get(note.id), body="second draft " * 100)
+    client.detach(note.id, client.get(note.id).attachments[0])
+    client.update(client.get(note.id), body="final")
+    client.attach(note.id, tmp_path / "new.png")
+    client.delete(client.add("Deleted"))
+    return client.get(note.id)
+
+
+def everything(client):
+    assert client.sync() == []
+    notes = [
+        client.get(note.id, revision=version.revision)
+        for note in client.notes()
+        for version in client.versions(note)
+    ]
+    texts = [
+        (
+            note.title,
+            note.body,
+            note.modified,
+            [b"".join(client.read_attachment(each)) for each in note.attachments],
+        )
+        for note in [*notes, *client.notes()]
+    ]
+    return texts, client.folders()
+
+
+def test_the_old_secrets_open_nothing_afterwards_and_the_new_ones_everything(rig, client, note):
+    before, codes = everything(client), []
+    stolen = old_secrets(rig.server, PASSWORD, RECOVERY_CODE)
+    assert opens_with(stolen, rig.server) >= {"envelope", "key set", "item", "version", "chunk", "tombstone"}
+
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=codes.append)
+    assert client.finish_replacing_keys() == 0
+    assert opens_with(stolen, rig.server) == set()
+    assert everything(client) == before
+    with pytest.raises(WrongCredentials):
+        Client.login(rig.server.url, USERNAME, PASSWORD)
+    with Client.recover(rig.server.url, USERNAME, codes[0], PASSWORD, save_recovery_code=len) as recovered:
+        assert everything(recovered) == before
+
+
+def test_interrupted_at_each_step_everything_opens_and_another_device_keeps_its_draft(
+    rig, client, note, tmp_path
+):
+    other = rig.device(tmp_path / "other")
+    before = everything(other)
+    other.keep_draft("Unsent", "only here")
+    rig.wire.fail("/api/auth/keys/replace", lose_reply)
+    with pytest.raises(ConnectionFailed, match="keep both passwords"):
+        client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    with pytest.raises(NotSignedIn):
+        other.notes()
+
+    with Client.login(rig.server.url, USERNAME, NEW_PASSWORD, home=tmp_path / "other") as other:
+        assert [draft.body for draft in other.drafts()] == ["only here"]
+        for step in (f"{RENEWALS}/version", RENEWALS, f"{RENEWALS}/finish"):
+            assert everything(other) == before
+            passing = [after(list)] if step == RENEWALS else []  # The listing has the same path.
+            rig.wire.fail(step, *passing, Response(status_code=502))
+            with pytest.raises(ConnectionFailed):
+                other.finish_replacing_keys()
+        assert (other.finish_replacing_keys(), everything(other)) == (0, before)
+
+
+def test_a_former_master_key_cannot_delete_a_note_that_a_device_holds(rig, client, note):
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    revision = rig.row(note)["revision"] + 1
+    forged = seal_item(keyring(), Slot(note.id, "tombstone", revision), {"writers": {}})
+    rig.tamper(note, kind="tombstone", revision=revision, wrapped_key=None, content=forged.content)
+    assert client.finish_replacing_keys() == 1
+    assert ([problem.id for problem in client.sync()], client.get(note.id).body) == ([note.id], note.body)

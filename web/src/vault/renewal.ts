@@ -1,0 +1,148 @@
+/** Protocol 4.12, the later steps: each item, its history and its attachments under new keys. It can resume. */
+import { refusedWith, Unreachable } from "../api/errors";
+import { getVersions, type Write } from "../api/items";
+import { finishRenewals, getRenewals, renewItems, stageVersion } from "../api/keys";
+import type { Bytes } from "../crypto/bytes";
+import type { FileKey } from "../crypto/chunks";
+import type { Attachment, Doc } from "../crypto/document";
+import { isUnreadable } from "../crypto/errors";
+import { newWrappedKey, sealItem, sealTombstone } from "../crypto/items";
+import type { OnProgress } from "../crypto/rewrap-records";
+import { stamp } from "../crypto/writers";
+import type { Version } from "./change";
+import type { Vault } from "./vault";
+
+/** Not this tab's own name, or the tab could take a renewal for one of its saves. */
+const WRITER = "renewal";
+const BATCH_BYTES = 2 * 1024 * 1024;
+/** An item that is being edited can be stale, and gets another turn. */
+const PASSES = 5;
+
+const filesOf = (doc: Doc): string[] => doc.attachments.map(({ file }) => file);
+
+/** Returns how many items are still under old keys, because they are in doubt or damaged. */
+export async function renewKeys(vault: Vault, onProgress: OnProgress, signal?: AbortSignal): Promise<number> {
+  const renewal = new Renewal(vault, onProgress, signal);
+  for (let pass = 0; pass < PASSES && (await renewal.onePass()); pass++);
+  const { left } = await finishRenewals(vault.http);
+  await vault.sync.now();
+  return left;
+}
+
+class Renewal {
+  readonly #newFiles = new Map<string, FileKey>();
+  #batch: Write[] = [];
+  #batchBytes = 0;
+  #stale = false;
+
+  constructor(
+    private readonly vault: Vault,
+    private readonly onProgress: OnProgress,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Returns whether any write was stale. */
+  async onePass(): Promise<boolean> {
+    const { vault } = this;
+    await vault.sync.now();
+    this.#stale = false;
+    let page = await getRenewals(vault.http, "");
+    const total = page.left;
+    for (let done = 0; page.ids.length && done < total; ) {
+      for (const id of page.ids) {
+        this.signal?.throwIfAborted();
+        this.onProgress(Math.min(done++, total), total);
+        const version = vault.confirmed(id);
+        if (version) await this.add(id, version, page.with_history.includes(id));
+        else if (!vault.problems.has(id)) this.#stale = true; // It has not arrived yet.
+      }
+      await this.send();
+      page = await getRenewals(vault.http, page.ids.at(-1) as string);
+    }
+    return this.#stale;
+  }
+
+  private async add(id: string, version: Version, hasHistory: boolean): Promise<void> {
+    try {
+      const write = await this.renewed(id, version, hasHistory);
+      if (this.#batchBytes + write.content.length > BATCH_BYTES) await this.send();
+      this.#batch.push(write);
+      this.#batchBytes += write.content.length;
+    } catch (error) {
+      // Its history has changed meanwhile. With a damaged attachment it stays listed, and is reported.
+      if (refusedWith(error, "not_found")) this.#stale = true;
+      else if (!isUnreadable(error)) throw error;
+    }
+  }
+
+  private async send(): Promise<void> {
+    if (!this.#batch.length) return;
+    const stale = await renewItems(
+      this.vault.http,
+      this.vault.keyring.current.version,
+      this.#batch.splice(0),
+    );
+    this.#batchBytes = 0;
+    this.#stale ||= stale.length > 0;
+  }
+
+  private async renewed(
+    id: string,
+    { kind, revision, doc: old }: Version,
+    hasHistory: boolean,
+  ): Promise<Write> {
+    const { keyring, http, clock } = this.vault;
+    const doc = { ...(await this.withNewFiles(old)), writers: stamp(old.writers, WRITER, clock()) };
+    const head = { id, kind, revision: revision + 1, base_revision: revision, parent_id: null, flags: 0 };
+    if (kind === "tombstone")
+      return { ...head, wrapped_key: null, content: await sealTombstone(keyring.master, head, doc) };
+    const wrapped_key = await newWrappedKey(keyring.current, id);
+    for (const earlier of hasHistory ? await getVersions(http, id) : [])
+      await this.stage(id, earlier.revision, wrapped_key);
+    return {
+      ...head,
+      wrapped_key,
+      content: await sealItem(keyring.current, head, wrapped_key, doc),
+      files: filesOf(doc),
+    };
+  }
+
+  private async stage(id: string, revision: number, wrapped_key: Bytes): Promise<void> {
+    const { vault } = this;
+    const old = await vault.version(id, revision).catch((error) => {
+      if (isUnreadable(error)) return null;
+      throw error;
+    });
+    const doc = old && (await this.withNewFiles(old));
+    const content =
+      doc && (await sealItem(vault.keyring.current, { id, kind: "note", revision }, wrapped_key, doc));
+    await stageVersion(vault.http, { id, revision, wrapped_key, content, files: doc ? filesOf(doc) : [] });
+  }
+
+  private async withNewFiles(doc: Doc): Promise<Doc> {
+    const attachments = [];
+    for (const attachment of doc.attachments)
+      attachments.push({ ...attachment, ...(await this.newFile(attachment)) });
+    return { ...doc, attachments };
+  }
+
+  private async newFile(old: Attachment): Promise<FileKey | undefined> {
+    const { files } = this.vault;
+    if (!this.#newFiles.has(old.file)) {
+      try {
+        const { file, key } = await files.add(
+          { name: old.name, type: old.type, bytes: files.read(old) },
+          { signal: this.signal },
+        );
+        // The old file is about to go, so the new one must not exist on this device alone.
+        await files.sendWaiting();
+        if (files.waiting.peek().chunks) throw new Unreachable();
+        this.#newFiles.set(old.file, { file, key });
+      } catch (error) {
+        // If the server does not have it, there is nothing that an old key could open.
+        if (!refusedWith(error, "not_found")) throw error;
+      }
+    }
+    return this.#newFiles.get(old.file);
+  }
+}
