@@ -36,7 +36,7 @@ def for_admins(status, request=lambda things: {}, *, fresh=False):
 def made_up_things(owner):
     things = SimpleNamespace(owner=owner, note=forms.note(), folder=forms.folder(), login_id=forms.new_id())
     things.factor_id, things.confirmation = forms.new_id(), {"id": forms.new_id(), "code": "123456"}
-    things.file_id = forms.new_id()
+    things.file_id, things.unlocking_id = forms.new_id(), forms.new_id()
     return things
 
 
@@ -47,6 +47,11 @@ def stored_things(owner):
     owner.request("PUT", f"/api/files/{things.file_id}/0", content=forms.box(300))
     things.login_id = owner.get("/api/auth/logins").json()[0]["id"]
     things.factor_id = mfa.add_app(owner).factor_id
+    unlocking = mfa.add_unlocking_passkey(owner)
+    things.unlocking_id, things.unlock_answer = (
+        unlocking.factor_id,
+        lambda: mfa.unlock_answer(owner, unlocking),
+    )
     setup = owner.post(f"{mfa.MFA}/totp").json()
     things.confirmation = {"id": setup["id"], "code": App(setup["secret"], owner.server.clock).code()}
     things.passkey = {"name": "Key", "passkey": Passkey(owner.origin).create(mfa.creation_options(owner))}
@@ -127,6 +132,15 @@ ROUTES = {
         404, 404, 401, lambda t: {"packed": forms.renewed_version(t.note, 1)}
     ),
     "POST /api/auth/keys/renewals/finish": Route(200, 200, 401),
+    "POST /api/auth/password/without-key": Route(
+        200, 200, 401, lambda t: {"json": forms.password_credential()}, fresh=True
+    ),
+    "POST /api/auth/passkey/options": public(200),
+    "POST /api/auth/passkey/login": public(401, lambda t: {"json": {"passkey": {}}}),
+    "POST /api/auth/passkey/prove": Route(204, 401, 401, lambda t: {"json": t.unlock_answer()}),
+    "PUT /api/auth/passkey/envelopes/{id}": Route(
+        204, 404, 401, lambda t: {"json": forms.passkey_envelope()}, lambda t: t.unlocking_id, fresh=True
+    ),
     "GET /api/sync": Route(200, 200, 401),
     "GET /api/events": Route(200, 200, 401, lambda t: {"stream": True}),
     "GET /api/items/{id}": Route(200, 404, 401),

@@ -36,6 +36,7 @@ def test_first_account_is_the_admin_and_is_signed_in(visitor):
         "key_set": form["key_set"],
         "keys_created_at": visitor.server.clock(),
         "password_needs_key": False,
+        "passkeys": [],
         "renewals_left": 0,
         "rotation_due": False,
         "must_enrol": False,

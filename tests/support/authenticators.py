@@ -14,6 +14,7 @@ from sealed_notes.protocol.fields import to_base64
 
 STEP = 30_000
 _PRESENT, _NEW_CREDENTIAL = 0x01, 0x40
+_VERIFIED = 0x04
 
 
 class App:
@@ -51,9 +52,9 @@ class Passkey:
             self._client_data("create", options), attestationObject=to_base64(attestation)
         )
 
-    def get(self, options):
+    def get(self, options, verified=False):
         self.count += not self.synced
-        data = self._authenticator_data(options["rpId"], _PRESENT)
+        data = self._authenticator_data(options["rpId"], _PRESENT | (_VERIFIED if verified else 0))
         client_data = self._client_data("get", options)
         signature = self.key.sign(data + hashlib.sha256(client_data).digest(), ec.ECDSA(SHA256()))
         signed = {"authenticatorData": to_base64(data), "signature": to_base64(signature)}

@@ -116,3 +116,8 @@ def renewed_version(write, revision, **changes):
         "wrapped_key": write["wrapped_key"],
         "content": box(1000),
     } | changes
+
+
+def passkey_envelope(with_secret=False):
+    secret = to_base64(box(WRAPPED_KEY_BYTES)) if with_secret else None
+    return {"envelope": to_base64(box(WRAPPED_KEY_BYTES)), "sealed_key_secret": secret}

@@ -1,9 +1,10 @@
 """Enrolling second factors and passing the second step, over raw HTTP."""
 
 from sealed_notes.server.mfa import tickets
+from tests.support import forms
 from tests.support.authenticators import App, Passkey
 
-MFA = "/api/auth/mfa"
+MFA, PASSKEY = "/api/auth/mfa", "/api/auth/passkey"
 RIGHT, WRONG, EXPIRED = (200, None), (401, "wrong_second_factor"), (401, "ticket_expired")
 
 
@@ -34,6 +35,20 @@ def add_passkey(person, name="Key", **options):
     passkey = Passkey(person.origin, **options)
     passkey.backup_codes = ok(offer_passkey(person, passkey.create(creation_options(person)), name))["codes"]
     return passkey
+
+
+def add_unlocking_passkey(person, name="Unlocking key", with_secret=False):
+    passkey = add_passkey(person, name)
+    (passkey.factor_id,) = (each["id"] for each in factors(person)["factors"] if each["name"] == name)
+    stored = person.request(
+        "PUT", f"{PASSKEY}/envelopes/{passkey.factor_id}", json=forms.passkey_envelope(with_secret)
+    )
+    assert stored.status_code == 204, stored.text
+    return passkey
+
+
+def unlock_answer(person, passkey, verified=True):
+    return {"passkey": passkey.get(ok(person.post(f"{PASSKEY}/options"))["options"], verified)}
 
 
 def factors(person):

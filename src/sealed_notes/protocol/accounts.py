@@ -44,6 +44,16 @@ class RecoveryCredential(Model):
     envelope: WrappedKey
 
 
+class PasskeyEnvelope(Model):
+    envelope: WrappedKey
+    sealed_key_secret: WrappedKey | None = None
+
+
+class UnlockingPasskey(PasskeyEnvelope):
+    factor_id: Id
+    credential_id: Binary
+
+
 class ServerConfig(Model):
     version: str
     public_url: str | None = Field(description="Null while the server answers to loopback names only.")
@@ -85,6 +95,7 @@ class Session(Model):
     recovery_envelope: WrappedKey
     key_set: KeySet
     password_needs_key: bool
+    passkeys: list[UnlockingPasskey]
     renewals_left: int = Field(description="Items that a replacement of all keys has still to encrypt again.")
     keys_created_at: int
     rotation_due: bool

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictBytes
 
 from sealed_notes.protocol.accounts import KeySet, PasswordCredential
-from sealed_notes.protocol.fields import WRAPPED_KEY_BYTES, Counter, Id, Key, Model, WrappedKey
+from sealed_notes.protocol.fields import WRAPPED_KEY_BYTES, Binary, Counter, Id, Key, Model, WrappedKey
 
 FactorName = Annotated[str, Field(min_length=1, max_length=64)]
 Code = Annotated[str, Field(min_length=1, max_length=64)]
@@ -26,6 +26,10 @@ class SecondFactorAnswer(Model):
     passkey: WebAuthnJson | None = None
 
 
+class PasskeyAnswer(Model):
+    passkey: WebAuthnJson
+
+
 class PasskeyOptions(Model):
     options: WebAuthnJson
 
@@ -36,6 +40,7 @@ class Factor(Model):
     name: str
     created_at: int
     last_used_at: int | None
+    credential_id: Binary | None
 
 
 class Factors(Model):

@@ -4,14 +4,9 @@ from typing import Annotated
 
 from pydantic import Field, StrictBytes
 
-from sealed_notes.protocol.accounts import KeySet, PasswordCredential, RecoveryCredential
+from sealed_notes.protocol.accounts import KeySet, PasskeyEnvelope, PasswordCredential, RecoveryCredential
 from sealed_notes.protocol.fields import BOX_OVERHEAD, Counter, Id, Key, Model, WrappedKey
 from sealed_notes.protocol.limits import NOTE_ATTACHMENTS
-
-
-class PasskeyEnvelope(Model):
-    envelope: WrappedKey
-    sealed_key_secret: WrappedKey | None = None
 
 
 class RenewedPasskey(PasskeyEnvelope):

@@ -21,6 +21,7 @@ from sealed_notes.server.keys import routes as keys
 from sealed_notes.server.live import routes as live
 from sealed_notes.server.logins import routes as logins
 from sealed_notes.server.mfa import routes as mfa
+from sealed_notes.server.mfa import unlock_routes
 from sealed_notes.server.operations import routes as operations
 from sealed_notes.server.rate_limits.throttle import Throttle
 from sealed_notes.server.vault import routes as vault
@@ -56,6 +57,7 @@ class Api(FastAPI):
             logins.router,
             keys.router,
             mfa.router,
+            unlock_routes.router,
             admin.router,
             audit.router,
             alerts.router,

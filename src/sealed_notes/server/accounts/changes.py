@@ -2,7 +2,7 @@
 
 from sealed_notes.protocol.accounts import PasswordCredential, RecoveryCredential
 from sealed_notes.server.accounts import known_devices, lockout, queries
-from sealed_notes.server.accounts.errors import LastAdmin
+from sealed_notes.server.accounts.errors import KeyRequirementDiffers, LastAdmin
 from sealed_notes.server.accounts.sessions import Admission, admit, lock_account
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
@@ -10,12 +10,22 @@ from sealed_notes.server.db.database import Lock, lock
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.logins import service as logins
 from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.mfa import envelopes
 
 
-def change_password(ctx: Context, login: Login, password: PasswordCredential, visitor: Visitor) -> Admission:
+def change_password(
+    ctx: Context, login: Login, password: PasswordCredential, visitor: Visitor, *, drop_key: bool = False
+) -> Admission:
+    """With `drop_key`, the account stops requiring a security key."""
     auth_hash = ctx.hasher.hash(password.auth_key)
     with ctx.db.write() as conn:
-        user = queries.set_password(conn, lock_account(conn, login).id, password, auth_hash)
+        user = lock_account(conn, login)
+        if password.needs_key != (user.password_needs_key and not drop_key):
+            raise KeyRequirementDiffers
+        if drop_key and user.password_needs_key:
+            envelopes.drop_key_secrets(conn, user.id)
+            ctx.audit.record(conn, Event.KEY_REQUIREMENT_OFF, actor=user.id, visitor=visitor)
+        user = queries.set_password(conn, user.id, password, auth_hash)
         logins.end_all(conn, user.id)
         # Whoever knew the old password may hold a device cookie, and so tries of their own at the new one.
         known_devices.forget_all(conn, user.id)

@@ -57,3 +57,10 @@ class WrongPassword(WrongCredentials):
 class LastAdmin(Refusal):
     status, code = 409, "last_admin"
     message = "This is the server's only active administrator. Make someone else an administrator first."
+
+
+class KeyRequirementDiffers(Refusal):
+    status, code = 409, "key_requirement_differs"
+    message = (
+        "This password envelope would change whether a security key is required. That has its own steps."
+    )

@@ -3,7 +3,7 @@
 from sealed_notes.protocol.accounts import RecoveryMaterial, RecoveryReset
 from sealed_notes.server.accounts import known_devices, lockout, queries
 from sealed_notes.server.accounts.decoys import decoy_material
-from sealed_notes.server.accounts.errors import AccountDeactivated, WrongRecoveryCode
+from sealed_notes.server.accounts.errors import AccountDeactivated, KeyRequirementDiffers, WrongRecoveryCode
 from sealed_notes.server.accounts.queries import User
 from sealed_notes.server.accounts.sessions import Admission, admit
 from sealed_notes.server.accounts.usernames import lookup_key
@@ -24,6 +24,8 @@ def material_for(ctx: Context, username: str, visitor: Visitor) -> RecoveryMater
 
 
 def reset(ctx: Context, form: RecoveryReset, visitor: Visitor) -> Admission:
+    if form.password.needs_key:  # The reset removes every key.
+        raise KeyRequirementDiffers
     with ctx.db.read() as conn:
         user = queries.find_user(conn, form.username)
     if not _proves(form.verifier, user) or user is None:

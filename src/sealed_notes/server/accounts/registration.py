@@ -35,6 +35,8 @@ def server_config(ctx: Context, visitor: Visitor) -> ServerConfig:
 
 def register(ctx: Context, form: Registration, visitor: Visitor) -> Admission:
     usernames.display_form(form.username)
+    if form.password.needs_key:
+        raise errors.KeyRequirementDiffers
     if form.key_set.version != 1:
         raise InvalidRequest("A new account's key set must have version 1.")
     # Checked twice: first so that a refusal costs no hash, and again under the lock, where it counts.

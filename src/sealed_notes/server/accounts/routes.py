@@ -69,6 +69,14 @@ def change_password(
     return deliver(changes.change_password(ctx, login, form, visitor), response)
 
 
+@router.post("/auth/password/without-key")
+def stop_requiring_key(
+    ctx: AppContext, login: Fresh, form: PasswordCredential, visitor: ThisVisitor, response: Response
+) -> Session:
+    """Sets a password whose envelope needs no security key. Otherwise it is like any new password."""
+    return deliver(changes.change_password(ctx, login, form, visitor, drop_key=True), response)
+
+
 @router.post("/auth/recovery/code", status_code=204)
 def replace_recovery_code(
     ctx: AppContext, login: Fresh, form: RecoveryCredential, visitor: ThisVisitor

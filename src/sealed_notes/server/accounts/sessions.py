@@ -14,6 +14,7 @@ from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.keys.queries import count_left
 from sealed_notes.server.logins import service as logins
 from sealed_notes.server.logins.queries import Login, is_live
+from sealed_notes.server.mfa import envelopes
 from sealed_notes.server.mfa.requirement import must_enrol
 from sealed_notes.server.vault.queries import current_key_set
 
@@ -69,6 +70,7 @@ def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Sessio
         recovery_envelope=user.recovery_envelope,
         key_set=key_set,
         password_needs_key=user.password_needs_key,
+        passkeys=envelopes.of_user(conn, user.id),
         renewals_left=count_left(conn, user.id),
         keys_created_at=keys_created_at,
         rotation_due=ctx.clock() - keys_created_at >= ROTATE_AFTER,

@@ -9,7 +9,7 @@ from sealed_notes.server.admin.queries import lock_user
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
 from sealed_notes.server.logins import service as logins
-from sealed_notes.server.mfa import requirement
+from sealed_notes.server.mfa import envelopes, requirement
 from sealed_notes.server.mfa.queries import remove_all_factors
 
 
@@ -29,7 +29,9 @@ def sign_out(ctx: Context, actor: Actor, user_id: int) -> None:
 def clear_factors(ctx: Context, actor: Actor, user_id: int) -> None:
     """The logins end too: the lost phone that held the factor may also be signed in."""
     with acting(ctx, actor) as conn:
-        removed = remove_all_factors(conn, lock_user(conn, user_id).id)
+        # Without the keys that it requires, the account would open with its recovery code alone.
+        needed = envelopes.holders_of_key_secret(conn, lock_user(conn, user_id).id)
+        removed = remove_all_factors(conn, user_id, but=needed)
         logins.end_all(conn, user_id)
         actor.record(ctx, conn, Event.ADMIN_FACTORS_CLEARED, user_id, factors_removed=removed)
 

@@ -48,6 +48,12 @@ class Event(StrEnum):
     MFA_ENROLLED = "auth.mfa.enrolled", "Second factor added"
     MFA_REMOVED = "auth.mfa.removed", "Second factor removed", "warning"
     MFA_DISABLED = "auth.mfa.disabled", "Last second factor removed", "critical"
+    PASSKEY_UNLOCKS = "auth.passkey.unlock_enrolled", "A passkey may now sign in and unlock"
+    KEY_REQUIREMENT_OFF = (
+        "auth.passkey.requirement_dropped",
+        "A security key is no longer required",
+        "warning",
+    )
     BACKUP_CODE_USED = "auth.mfa.backup_code.used", "Backup code used", "warning"
     BACKUP_CODES_REPLACED = "auth.mfa.backup_codes.replaced", "New backup codes made"
 

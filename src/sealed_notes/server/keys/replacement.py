@@ -8,13 +8,13 @@ from sealed_notes.server.accounts import queries as accounts
 from sealed_notes.server.accounts.sessions import Admission, admit, lock_account
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
-from sealed_notes.server.db.tables import passkey_envelopes
 from sealed_notes.server.errors import InvalidRequest
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.keys import queries
 from sealed_notes.server.keys.rotation import apply_key_set
 from sealed_notes.server.logins import service as logins
 from sealed_notes.server.logins.queries import Login
+from sealed_notes.server.mfa import envelopes
 from sealed_notes.server.mfa import queries as factors
 
 
@@ -45,6 +45,6 @@ def _replace_passkey_envelopes(conn: Connection, user_id: int, form: Replacement
         raise InvalidRequest(
             "A password that needs a security key comes with that key's secret, and no other does."
         )
-    conn.execute(passkey_envelopes.delete().where(passkey_envelopes.c.user_id == user_id))
+    envelopes.remove_all(conn, user_id)
     for passkey in renewed.values():
-        conn.execute(passkey_envelopes.insert(), {"user_id": user_id, **dict(passkey)})
+        envelopes.put(conn, user_id, passkey.factor_id, passkey)

@@ -6,6 +6,7 @@ from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.protection import KEY_RECORD_BYTES, Rotation, WrappedKeys
 from sealed_notes.protocol.replacement import Replacement
 from sealed_notes.server.accounts import queries as accounts
+from sealed_notes.server.accounts.errors import KeyRequirementDiffers
 from sealed_notes.server.accounts.sessions import describe, lock_account
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
@@ -43,6 +44,8 @@ def rotate(ctx: Context, login: Login, form: Rotation, visitor: Visitor) -> Sess
         if form.password:
             if form.password.replaces_envelope != user.password_envelope:
                 raise PasswordChanged
+            if form.password.credential.needs_key != user.password_needs_key:
+                raise KeyRequirementDiffers
             user = accounts.set_password(conn, user.id, form.password.credential, auth_hash)
         details = {"version": form.key_set.version, "items": count}
         ctx.audit.record(conn, Event.ROTATION_COMPLETE, actor=user.id, visitor=visitor, details=details)

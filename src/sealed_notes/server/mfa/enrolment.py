@@ -20,7 +20,7 @@ from sealed_notes.server.context import Context
 from sealed_notes.server.errors import InvalidRequest, Refusal
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.logins.queries import Login, delete_other_logins
-from sealed_notes.server.mfa import backup_codes, challenges, errors, passkeys, queries, totp
+from sealed_notes.server.mfa import backup_codes, challenges, envelopes, errors, passkeys, queries, totp
 from sealed_notes.server.mfa.queries import StoredFactor
 from sealed_notes.server.mfa.relying_party import relying_party
 from sealed_notes.server.mfa.requirement import is_required
@@ -105,6 +105,8 @@ def remove(ctx: Context, login: Login, factor_id: str, visitor: Visitor) -> None
             raise errors.FactorNotFound
         if not active and is_required(conn, login.user_id):
             raise errors.LastFactorRequired
+        if envelopes.holders_of_key_secret(conn, login.user_id) == {factor.id}:
+            raise errors.LastSecurityKey
         queries.remove(conn, factor)
         _record(ctx, conn, Event.MFA_REMOVED, factor, visitor)
         if not active:

@@ -50,3 +50,8 @@ class FactorNotFound(NotFound):
 
 class SetupNotFound(NotFound):
     message = "This setup is finished, or a newer one has replaced it. Start again."
+
+
+class LastSecurityKey(Refusal):
+    status, code = 409, "last_security_key"
+    message = "Your password opens nothing without this key. Add another, or stop requiring one, first."

@@ -37,6 +37,10 @@ class Signed(NamedTuple):
         """The mark of a cloned key. Synced passkeys keep no count, and always send 0."""
         return self.factor.counter > 0 and self.sign_count <= self.factor.counter
 
+    @property
+    def counts(self) -> dict[str, object]:
+        return {"factor": self.factor.id, "stored": self.factor.counter, "sent": self.sign_count}
+
 
 def refuse_prf_results(credential: WebAuthnJson) -> None:
     """`toJSON()` includes the PRF output. That is key material, so a client that sends it must find out."""
@@ -66,13 +70,15 @@ def creation_options(
     return PasskeyOptions(options=helpers.options_to_json_dict(options) | {"extensions": {"prf": {}}})
 
 
-def request_options(party: RelyingParty, challenge: bytes, known: list[StoredFactor]) -> PasskeyOptions:
+def request_options(
+    party: RelyingParty, challenge: bytes, known: list[StoredFactor], *, verify_user: bool = False
+) -> PasskeyOptions:
     options = webauthn.generate_authentication_options(
         rp_id=party.id,
         challenge=challenge,
         timeout=CHALLENGE_LIFETIME,
         allow_credentials=_descriptors(known),
-        user_verification=UserVerificationRequirement.PREFERRED,
+        user_verification=UserVerificationRequirement("required" if verify_user else "preferred"),
     )
     return PasskeyOptions(options=helpers.options_to_json_dict(options))
 
@@ -96,8 +102,24 @@ def verify_creation(party: RelyingParty, challenge: bytes, credential: WebAuthnJ
     return Created(verified.credential_id, verified.credential_public_key, verified.sign_count)
 
 
+def claims_of(credential: WebAuthnJson) -> tuple[bytes, bytes]:
+    """The credential id and the challenge that an answer names, unverified. Empty if it is malformed."""
+    try:
+        parsed = helpers.parse_authentication_credential_json(credential)
+        challenge = helpers.parse_client_data_json(parsed.response.client_data_json).challenge
+    except Exception:  # As above.
+        return b"", b""
+    return parsed.raw_id[:_LONGEST_ID], challenge[:64]
+
+
 def verify_signature(
-    party: RelyingParty, user: User, challenge: bytes, credential: WebAuthnJson, known: list[StoredFactor]
+    party: RelyingParty,
+    user: User,
+    challenge: bytes,
+    credential: WebAuthnJson,
+    known: list[StoredFactor],
+    *,
+    verify_user: bool = False,
 ) -> Signed | None:
     try:
         parsed = helpers.parse_authentication_credential_json(credential)
@@ -110,6 +132,7 @@ def verify_signature(
             credential_public_key=factor.public_key or b"",
             # The library checks the count before the signature, so anyone could raise the clone alarm.
             credential_current_sign_count=0,
+            require_user_verification=verify_user,
         )
     except Exception:  # As above, and a credential that is not this user's.
         return None

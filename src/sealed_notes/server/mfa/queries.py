@@ -1,6 +1,7 @@
 """SQL for second factors. Whoever changes them holds the lock on the user's row."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
@@ -71,9 +72,18 @@ def remove_unconfirmed(conn: Connection, user_id: int) -> None:
     conn.execute(factors.delete().where(factors.c.user_id == user_id, ~factors.c.confirmed))
 
 
-def remove_all_factors(conn: Connection, user_id: int) -> int:
+def owner_of(conn: Connection, credential_id: bytes) -> int | None:
+    user_id: int | None = conn.scalar(
+        select(factors.c.user_id).where(factors.c.credential_id == credential_id)
+    )
+    return user_id
+
+
+def remove_all_factors(conn: Connection, user_id: int, *, but: Collection[str] = ()) -> int:
     conn.execute(backup_codes.delete().where(backup_codes.c.user_id == user_id))
     removed = conn.scalars(
-        factors.delete().where(factors.c.user_id == user_id).returning(factors.c.confirmed)
+        factors.delete()
+        .where(factors.c.user_id == user_id, factors.c.id.not_in(but))
+        .returning(factors.c.confirmed)
     )
     return sum(removed)

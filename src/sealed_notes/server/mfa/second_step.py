@@ -109,8 +109,7 @@ def _check_passkey(
     if signed is None:
         return Verdict("passkey", _WRONG_PASSKEY)
     if signed.regressed:
-        details = {"factor": signed.factor.id, "stored": signed.factor.counter, "sent": signed.sign_count}
-        ctx.audit.record(conn, Event.MFA_REGRESSION, user=user.id, visitor=visitor, details=details)
+        ctx.audit.record(conn, Event.MFA_REGRESSION, user=user.id, visitor=visitor, details=signed.counts)
         return Verdict("passkey", _CLONED_PASSKEY)
     queries.mark_used(conn, signed.factor, signed.sign_count, ctx.clock())
     return Verdict("passkey")

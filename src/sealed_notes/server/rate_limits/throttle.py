@@ -30,6 +30,10 @@ LIMITED_ROUTES = {
     "POST /api/auth/mfa/passkey-options": "rate_mfa",
     "POST /api/auth/mfa/passkeys": "rate_mfa",
     "POST /api/auth/mfa/backup-codes": "rate_mfa",
+    "POST /api/auth/passkey/options": "rate_mfa",
+    "POST /api/auth/passkey/login": "rate_login",
+    "POST /api/auth/passkey/prove": "rate_password",
+    "POST /api/auth/password/without-key": "rate_password",
     "POST /api/notes/flags": "rate_flags",
     "POST /api/csp-report": "rate_csp_report",
 }
