@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from sealed_notes.protocol.clock import MINUTE
 from tests.support.authenticators import STEP, App
-from tests.support.virtual_authenticator import VirtualAuthenticator
+from tests.support.virtual_authenticator import VirtualAuthenticator, add_passkey
 
 
 def start_app(tab, site):
@@ -23,12 +23,6 @@ def shown_codes(tab):
     codes = tab.page.get_by_role("list", name="Backup codes").get_by_role("listitem")
     expect(codes).to_have_count(10)
     return codes.all_inner_texts()
-
-
-def add_passkey(tab, name):
-    tab.button("Add a passkey or security key").click()
-    tab.field("Name").fill(name)
-    tab.button("Continue").click()
 
 
 def sign_out_and_enter_password(tab):

@@ -24,3 +24,13 @@ class VirtualAuthenticator:
         self._send("clearCredentials")
         for credential in credentials:
             self._send("addCredential", credential=credential)
+
+    def at_hand(self, present):
+        """One that is not at hand answers nothing."""
+        self._send("setAutomaticPresenceSimulation", enabled=present)
+
+
+def add_passkey(tab, name):
+    tab.button("Add a passkey or security key").click()
+    tab.field("Name").fill(name)
+    tab.button("Continue").click()

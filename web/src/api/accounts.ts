@@ -26,6 +26,8 @@ export const resetByRecovery = (http: Http, body: RecoveryReset) =>
   http.post<Session>("/api/auth/recovery/reset", body);
 export const setPassword = (http: Http, json: PasswordCredential) =>
   http.json<Session>("/api/auth/password", { method: "POST", json, replacesLogin: true });
+export const setPasswordWithoutKey = (http: Http, json: PasswordCredential) =>
+  http.json<Session>("/api/auth/password/without-key", { method: "POST", json, replacesLogin: true });
 export const setRecoveryCode = (http: Http, body: RecoveryCredential) =>
   http.post("/api/auth/recovery/code", body);
 export const getLogins = (http: Http) => http.json<SignedInDevice[]>("/api/auth/logins");

@@ -1,9 +1,11 @@
+import type { PasskeyEnvelope } from "../crypto/passkey";
 import type { Http } from "./http";
 import type {
   BackupCodes,
   Factors,
   LoginResult,
   NewPasskey,
+  PasskeyAnswer,
   SecondFactorAnswer,
   Session,
   TotpConfirmation,
@@ -28,3 +30,13 @@ export const getPasskeyOptions = (http: Http) =>
   http.post<{ options: PublicKeyCredentialCreationOptionsJSON }>(`${MFA}/passkey-options`);
 export const addPasskey = (http: Http, body: NewPasskey) => http.post<BackupCodes>(`${MFA}/passkeys`, body);
 export const replaceBackupCodes = (http: Http) => http.post<BackupCodes>(`${MFA}/backup-codes`);
+
+const UNLOCK = "/api/auth/passkey";
+
+export const getUnlockOptions = async (http: Http) =>
+  (await http.post<{ options: PublicKeyCredentialRequestOptionsJSON }>(`${UNLOCK}/options`)).options;
+export const loginWithPasskey = (http: Http, body: PasskeyAnswer) =>
+  http.post<Session>(`${UNLOCK}/login`, body);
+export const proveWithPasskey = (http: Http, body: PasskeyAnswer) => http.post(`${UNLOCK}/prove`, body);
+export const putPasskeyEnvelope = (http: Http, factorId: string, json: PasskeyEnvelope) =>
+  http.json<void>(`${UNLOCK}/envelopes/${encodeURIComponent(factorId)}`, { method: "PUT", json });

@@ -76,7 +76,7 @@ async function masterKeyOf(header: BackupHeader, secret: string): Promise<Master
   const { wrapKey } = await derivePasswordKeys(secret, header.kdf);
   return MasterKey.open(header.account_id, wrapKey, header.password_envelope).catch(() => {
     throw new WrongBackupSecret(
-      "That is neither the password nor the recovery code that the account had when the backup was made, or the backup's header was altered.",
+      "That is neither the password nor the recovery code that the account had when the backup was made, or the backup's header was altered. If a security key was required, only the code opens it.",
     );
   });
 }

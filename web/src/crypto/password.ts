@@ -1,6 +1,6 @@
 /** Protocol 2.1. */
 import { deriveBytes, deriveKey, importSecret } from "./box";
-import { fromBase64, randomBytes, toBase64, utf8, wipeAfter } from "./bytes";
+import { type Bytes, fromBase64, randomBytes, toBase64, utf8, wipeAfter } from "./bytes";
 import { UnsafeParameters } from "./errors";
 import type { EnvelopeKey } from "./master-key";
 import { stretch } from "./stretch";
@@ -18,6 +18,8 @@ export interface PasswordKeys {
   /** What the server sees in place of the password. */
   authKey: string;
   wrapKey: EnvelopeKey;
+  /** Protocol 2.5: stands in for `wrapKey` where a security key is required. */
+  wrapKeyWith(keySecret: Bytes): Promise<EnvelopeKey>;
 }
 
 export function newKdf(): Kdf {
@@ -57,5 +59,9 @@ export async function derivePasswordKeys(password: string, kdf: Kdf): Promise<Pa
     kdf,
     authKey: await wipeAfter(await deriveBytes(secret, "auth"), async (key) => toBase64(key)),
     wrapKey: { purpose: "envelope/password", key: await deriveKey(secret, "wrap") },
+    wrapKeyWith: async (keySecret) => ({
+      purpose: "envelope/password+key",
+      key: await deriveKey(secret, "wrap+key", keySecret),
+    }),
   };
 }

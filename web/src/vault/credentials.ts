@@ -1,19 +1,35 @@
 /** Replacing an open account's password and recovery code. The Master Key stays, so no note is touched. */
-import { setPassword, setRecoveryCode } from "../api/accounts";
+import { getSession, setPassword, setPasswordWithoutKey, setRecoveryCode } from "../api/accounts";
 import { Unreachable } from "../api/errors";
+import { wipeAfter } from "../crypto/bytes";
 import type { Account } from "./account";
 import { passwordCredential, recoveryCredential } from "./enrol";
+import { openKeySecret, type TouchKey } from "./passkeys";
+import { provePassword } from "./sign-in";
 
 /** Without a reply the change may still have happened, and the user must not throw either secret away. */
 const ifUnanswered = (advice: string) => (error: unknown) => {
   throw error instanceof Unreachable ? new Error(`The server did not answer. ${advice}`) : error;
 };
 
-export async function changePassword(account: Account, password: string): Promise<void> {
-  const session = await setPassword(account.http, await passwordCredential(account.master, password)).catch(
+export async function changePassword(account: Account, password: string, touchKey: TouchKey): Promise<void> {
+  const before = await getSession(account.http);
+  const credential = before.password_needs_key
+    ? await wipeAfter(await openKeySecret(before, await touchKey(before)), (keySecret) =>
+        passwordCredential(account.master, password, keySecret),
+      )
+    : await passwordCredential(account.master, password);
+  const session = await setPassword(account.http, credential).catch(
     ifUnanswered("Keep both passwords: if you are asked to sign in, try the new one first."),
   );
   await account.renew(session);
+}
+
+export async function stopRequiringKey(account: Account, password: string): Promise<void> {
+  // Proving it first means that a mistyped password cannot become the account's.
+  await provePassword(account, password);
+  const credential = await passwordCredential(account.master, password);
+  await account.renew(await setPasswordWithoutKey(account.http, credential));
 }
 
 export async function replaceRecoveryCode({ http, master }: Account, code: string): Promise<void> {

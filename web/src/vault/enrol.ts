@@ -2,7 +2,7 @@
 import { getRecoveryMaterial, register, resetByRecovery } from "../api/accounts";
 import type { Http } from "../api/http";
 import type { PasswordCredential, RecoveryCredential } from "../api/schema";
-import { randomId } from "../crypto/bytes";
+import { type Bytes, randomId } from "../crypto/bytes";
 import { DecryptionFailed, InvalidRecoveryCode } from "../crypto/errors";
 import { createKeySet } from "../crypto/key-set";
 import { MasterKey } from "../crypto/master-key";
@@ -16,9 +16,15 @@ export interface Enrolment {
   finish(username: string, password: string): Promise<Account>;
 }
 
-export async function passwordCredential(master: MasterKey, password: string): Promise<PasswordCredential> {
-  const { kdf, authKey, wrapKey } = await derivePasswordKeys(password, newKdf());
-  return { kdf, auth_key: authKey, envelope: await master.envelope(wrapKey) };
+/** With `keySecret`, the envelope needs a security key as well as the password. */
+export async function passwordCredential(
+  master: MasterKey,
+  password: string,
+  keySecret: Bytes | null = null,
+): Promise<PasswordCredential> {
+  const { kdf, authKey, wrapKey, wrapKeyWith } = await derivePasswordKeys(password, newKdf());
+  const envelope = await master.envelope(keySecret ? await wrapKeyWith(keySecret) : wrapKey);
+  return { kdf, auth_key: authKey, envelope, needs_key: keySecret !== null };
 }
 
 export async function recoveryCredential(master: MasterKey, code: string): Promise<RecoveryCredential> {

@@ -3,10 +3,11 @@ import type { Session } from "../api/schema";
 
 const FORMAT = 1;
 const ACCOUNT = "sealed-notes/account";
+const RP_ID = "sealed-notes/rp-id";
 const TAB_KEY = "sealed-notes/key";
 
 export type Profile = Omit<Session, "login_secret">;
-/** It has no envelope once its login is known to have ended. */
+/** It has no envelopes once its login is known to have ended. */
 export type Remembered = Omit<Profile, "envelope"> & { envelope: Profile["envelope"] | null };
 
 function read<T>(storage: () => Storage, name: string): T | null {
@@ -35,9 +36,13 @@ export const rememberProfile = (profile: Profile | null): void => write(() => lo
 export function forgetEnvelope(accountId: string | undefined): void {
   const profile = rememberedProfile();
   if (profile && profile.account_id === accountId)
-    write(() => localStorage, ACCOUNT, { ...profile, envelope: null });
+    write(() => localStorage, ACCOUNT, { ...profile, envelope: null, passkeys: [] });
 }
 
 /** Protocol 2.4: the Master Key under the login's secret. It survives a reload, not the tab. */
 export const tabKey = (): string | null => read(() => sessionStorage, TAB_KEY);
 export const keepTabKey = (envelope: string | null): void => write(() => sessionStorage, TAB_KEY, envelope);
+
+/** The name to which this server's passkeys are bound, for using one offline. */
+export const rememberedRpId = (): string | null => read(() => localStorage, RP_ID);
+export const rememberRpId = (id: string): void => write(() => localStorage, RP_ID, id);

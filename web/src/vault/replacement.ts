@@ -2,15 +2,40 @@
 import { getSession } from "../api/accounts";
 import { Unreachable } from "../api/errors";
 import { postReplacement, type Replacement } from "../api/keys";
+import { randomBytes, wipeAfter } from "../crypto/bytes";
 import { createKeySet, openKeySet } from "../crypto/key-set";
 import { MasterKey } from "../crypto/master-key";
+import type { PasskeyKey } from "../crypto/passkey";
 import { Account } from "./account";
-import { recoveryCredential } from "./enrol";
+import { passwordCredential, recoveryCredential } from "./enrol";
 import { type RotationProgress, rewrapAndStore } from "./rotation";
 import type { Vault } from "./vault";
 
 /** Seals the new Master Key for the password, and for each passkey that is to unlock. */
 export type NewEnvelopes = (master: MasterKey) => Promise<Pick<Replacement, "password" | "passkeys">>;
+
+export interface NewLocks {
+  password: string;
+  /** By factor id. */
+  passkeys: Map<string, PasskeyKey>;
+  needsKey: boolean;
+}
+
+export const newEnvelopes =
+  ({ password, passkeys, needsKey }: NewLocks): NewEnvelopes =>
+  (master) =>
+    wipeAfter(randomBytes(32), async (random) => {
+      const keySecret = needsKey ? random : null;
+      return {
+        password: await passwordCredential(master, password, keySecret),
+        passkeys: await Promise.all(
+          [...passkeys].map(async ([factor_id, key]) => ({
+            factor_id,
+            ...(await key.seal(master, keySecret)),
+          })),
+        ),
+      };
+    });
 
 /**
  * The user must have confirmed `recoveryCode`. Afterwards `vault` has stopped: close it, open one for the account

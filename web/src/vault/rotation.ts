@@ -24,6 +24,8 @@ async function freshSalt(
 ): Promise<Rotation["password"]> {
   // Proving it first also means that a mistyped password cannot become the account's.
   await prove(http, (await derivePasswordKeys(password, session.kdf)).authKey);
+  // A new salt would take a touch of the security key, and adds nothing to what the key's secret does.
+  if (session.password_needs_key) return null;
   return { replaces_envelope: session.envelope, credential: await passwordCredential(master, password) };
 }
 

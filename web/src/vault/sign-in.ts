@@ -4,11 +4,13 @@ import { refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
 import type { SecondFactor } from "../api/mfa";
 import type { Session } from "../api/schema";
+import { wipeAfter } from "../crypto/bytes";
 import { DecryptionFailed } from "../crypto/errors";
 import { loginEnvelopeKey, MasterKey } from "../crypto/master-key";
-import { derivePasswordKeys } from "../crypto/password";
+import { derivePasswordKeys, type PasswordKeys } from "../crypto/password";
 import { Account } from "./account";
-import { forgetEnvelope, type Remembered, rememberedProfile } from "./remembered";
+import { openKeySecret, type TouchKey } from "./passkeys";
+import { forgetEnvelope, type Profile, type Remembered, rememberedProfile } from "./remembered";
 
 export class WrongPassword extends Error {
   override name = "WrongPassword";
@@ -23,17 +25,30 @@ export type PassSecondStep = (ways: SecondFactor[]) => Promise<Session>;
 
 const noSecondStep: PassSecondStep = () => Promise.reject(new Error("This account needs a second factor."));
 
+const noKey: TouchKey = () => Promise.reject(new Error("This account requires a security key."));
+
+async function openWithPassword(
+  profile: Profile,
+  keys: PasswordKeys,
+  touchKey: TouchKey,
+): Promise<MasterKey> {
+  const wrapKey = profile.password_needs_key
+    ? await wipeAfter(await openKeySecret(profile, await touchKey(profile)), keys.wrapKeyWith)
+    : keys.wrapKey;
+  return MasterKey.open(profile.account_id, wrapKey, profile.envelope);
+}
+
 export async function signIn(
   http: Http,
   username: string,
   password: string,
   secondStep = noSecondStep,
+  touchKey = noKey,
 ): Promise<Account> {
   const keys = await derivePasswordKeys(password, await prelogin(http, username));
   const result = await login(http, { username, auth_key: keys.authKey });
   const session = result.session ?? (await secondStep(result.second_factors ?? []));
-  const master = await MasterKey.open(session.account_id, keys.wrapKey, session.envelope);
-  return Account.start(http.transport, master, session);
+  return Account.start(http.transport, await openWithPassword(session, keys, touchKey), session);
 }
 
 /** Opens a locked account. With no network it uses what the device remembers; after the login has ended it signs in. */
@@ -42,6 +57,7 @@ export async function unlock(
   remembered: Remembered,
   password: string,
   secondStep = noSecondStep,
+  touchKey = noKey,
 ): Promise<Account> {
   const session = await getSession(http).catch((error) => {
     // A refresh that must wait is no reason to keep someone from their notes.
@@ -54,10 +70,10 @@ export async function unlock(
   const envelope = rememberedProfile()?.envelope === null ? null : remembered.envelope;
   const profile = session === "offline" ? envelope && { ...remembered, envelope } : session;
   if (!session || !profile || profile.account_id !== remembered.account_id) {
-    return signIn(http, remembered.username, password, secondStep);
+    return signIn(http, remembered.username, password, secondStep, touchKey);
   }
-  const { wrapKey } = await derivePasswordKeys(password, profile.kdf);
-  const master = await MasterKey.open(profile.account_id, wrapKey, profile.envelope).catch((error) => {
+  const keys = await derivePasswordKeys(password, profile.kdf);
+  const master = await openWithPassword(profile, keys, touchKey).catch((error) => {
     throw error instanceof DecryptionFailed ? new WrongPassword() : error;
   });
   return session === "offline"

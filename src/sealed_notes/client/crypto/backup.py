@@ -170,5 +170,6 @@ def _master_key(header: _Header, secret: str) -> bytes:
     except IntegrityError:
         raise WrongCredentials(
             "That is neither the password nor the recovery code that the account had when the backup was "
-            "made, or the backup's header was altered."
+            "made, or the backup's header was altered. If a security key was required, only the code "
+            "opens it."
         ) from None

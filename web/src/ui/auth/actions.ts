@@ -9,6 +9,7 @@ import { navigate } from "../router";
 import { markActive, watchIdle } from "./idle";
 import { loginAddress } from "./next";
 import { proofRequest } from "./proof";
+import { renewIfUnfinished } from "./renewal";
 import { rotateIfDue, rotating } from "./rotation";
 import { CSRF_COOKIE, closedBecause, type Opened, opened, takeover, unsentAtSignOut } from "./state";
 import { tellTabs } from "./tabs";
@@ -18,8 +19,8 @@ export const loadVault = () => import("./open-vault");
 let whileOpen = new AbortController();
 let closing: Promise<unknown> = Promise.resolve();
 
-/** With the password that was just typed, a rotation that is due starts in the background. */
-export async function open(account: Account, password?: string): Promise<void> {
+/** After a password was typed, or null for a passkey, a rotation that is due starts in the background. */
+export async function open(account: Account, password?: string | null): Promise<void> {
   await closing;
   await close(null);
   const { openVault } = await loadVault();
@@ -33,6 +34,7 @@ export async function open(account: Account, password?: string): Promise<void> {
   whileOpen.signal.addEventListener("abort", stop);
   const envelope = tabKey();
   if (envelope) tellTabs({ type: "key", envelope });
+  void renewIfUnfinished({ account, vault });
   if (password === undefined) return;
   tellTabs({ type: "renewed" });
   void rotateIfDue({ account, vault }, password);

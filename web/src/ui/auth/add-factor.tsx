@@ -8,9 +8,10 @@ import { Field } from "../kit/field";
 import { FormDialog } from "../kit/form-dialog";
 import { Notice } from "../kit/notice";
 import { toast } from "../kit/toast";
-import { useAction } from "../use-action";
+import { messageOf, useAction } from "../use-action";
 import { showBackupCodes } from "./backup-codes";
 import { CodeField } from "./code-field";
+import { letNewPasskeyUnlock } from "./passkey-touch";
 import { createPasskey } from "./passkeys";
 import { QrCode } from "./qr-code";
 import { copyText } from "./recovery-code";
@@ -37,13 +38,19 @@ function AppDialog({ account, setup, onAdded, onClose }: DialogProps & { setup: 
   );
 }
 
-function PasskeyDialog({ account: { http }, onAdded, onClose }: DialogProps) {
+function PasskeyDialog({ account, onAdded, onClose }: DialogProps) {
+  const { http } = account;
   const [name, setName] = useState("");
   async function create() {
     // Checked first: the key would otherwise keep a passkey that the server then refuses.
     if (!name.trim()) throw new Error("Give the passkey a name.");
-    const passkey = await createPasskey((await getPasskeyOptions(http)).options);
-    await onAdded(await addPasskey(http, { name: name.trim(), passkey }));
+    const created = await createPasskey((await getPasskeyOptions(http)).options);
+    const codes = await addPasskey(http, { name: name.trim(), passkey: created.passkey });
+    if (account.profile.password_needs_key) toast("To make it one of your required keys, choose “Let it unlock”");
+    else await letNewPasskeyUnlock(account, created).catch((error) =>
+      toast(`Added as a second factor only. ${messageOf(error)}`, { tone: "error" }),
+    );
+    await onAdded(codes);
   }
   return (
     <FormDialog title="Add a passkey" button="Continue" onSubmit={create} onClose={onClose}>

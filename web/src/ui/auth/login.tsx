@@ -1,7 +1,10 @@
+import { Fingerprint } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import type { PasskeyKey } from "../../crypto/passkey";
 import { prepareStretch } from "../../crypto/stretch";
 import type { Account } from "../../vault/account";
+import { enrolmentOf, type TouchKey } from "../../vault/passkeys";
 import { type Remembered, rememberedProfile } from "../../vault/remembered";
 import { type PassSecondStep, signIn, unlock } from "../../vault/sign-in";
 import { AuthCard } from "../kit/auth-card";
@@ -11,6 +14,8 @@ import { lazy } from "../lazy";
 import { Link } from "../router";
 import { useAction } from "../use-action";
 import { loadVault, open } from "./actions";
+import { enterByPasskey, touchRequiredKey } from "./passkey-touch";
+import { passkeysWork } from "./passkeys";
 import { PasswordField } from "./password-field";
 import type { SecondStepProps } from "./second-step";
 import { closedBecause, config, http } from "./state";
@@ -23,21 +28,36 @@ interface PasswordCardProps {
   description: string;
   footer: ComponentChildren;
   button: string;
-  enter(password: string, secondStep: PassSecondStep): Promise<Account>;
+  enter(password: string, secondStep: PassSecondStep, touchKey: TouchKey): Promise<Account>;
+  /** The account whose passkeys are offered: null for any, and undefined for no offer. */
+  passkeysOf: Remembered | null | undefined;
   children: ComponentChildren;
 }
 
-function PasswordCard({ button, enter, children, ...card }: PasswordCardProps) {
+function PasswordCard({ button, enter, passkeysOf, children, ...card }: PasswordCardProps) {
   const [password, setPassword] = useState("");
   const [step, setStep] = useState<SecondStepProps | null>(null);
-  const secondStep: PassSecondStep = (ways) =>
-    new Promise((onPassed, onFailed) => {
-      setPassword("");
-      setStep({ ways, onPassed, onFailed });
-    });
-  const action = useAction(async () => {
+  async function enterByPassword(): Promise<Account> {
+    let touched: PasskeyKey | null = null;
+    const secondStep: PassSecondStep = (ways) =>
+      new Promise((passed, onFailed) => {
+        setPassword("");
+        const onPassed: SecondStepProps["onPassed"] = (session, key) => {
+          touched = key;
+          passed(session);
+        };
+        setStep({ ways, onPassed, onFailed });
+      });
+    const touchKey: TouchKey = async (holder) =>
+      touched && enrolmentOf(holder, touched) ? touched : touchRequiredKey(holder);
+    return enter(password, secondStep, touchKey);
+  }
+  const [way, setWay] = useState<"password" | "passkey">("password");
+  const action = useAction(async (chosen: typeof way) => {
+    setWay(chosen);
     try {
-      await open(await enter(password, secondStep), password);
+      if (chosen === "passkey") await open(await enterByPasskey(passkeysOf ?? null), null);
+      else await open(await enterByPassword(), password);
     } catch (error) {
       setStep(null);
       throw error;
@@ -50,14 +70,23 @@ function PasswordCard({ button, enter, children, ...card }: PasswordCardProps) {
   if (step) return <SecondStep {...step} />;
   return (
     <AuthCard {...card}>
-      <form class="stack" method="post" onSubmit={action.submit}>
+      <form class="stack" method="post" onSubmit={(event) => action.submit(event, "password")}>
         {closedBecause.value && !action.error && <Notice>{closedBecause.value}</Notice>}
         {children}
         <PasswordField value={password} onValue={setPassword} />
         {action.error && <Notice tone="error">{action.error}</Notice>}
-        <Button type="submit" variant="primary" busy={action.busy}>
+        <Button type="submit" variant="primary" busy={action.busy && way === "password"}>
           {button}
         </Button>
+        {passkeysOf !== undefined && passkeysWork() && (
+          <Button
+            icon={Fingerprint}
+            busy={action.busy && way === "passkey"}
+            onClick={() => action.run("passkey")}
+          >
+            Use a passkey
+          </Button>
+        )}
       </form>
     </AuthCard>
   );
@@ -68,12 +97,14 @@ const forgot = <Link href="/reset">Use your recovery code</Link>;
 export function Login() {
   const [username, setUsername] = useState(rememberedProfile()?.username ?? "");
   const mayRegister = config.value && !["invite", "closed"].includes(config.value.registration);
-  function enter(password: string, secondStep: PassSecondStep) {
+  function remembered(): Remembered | null {
     const profile = rememberedProfile();
-    return profile?.username === username.trim()
-      ? unlock(http, profile, password, secondStep)
-      : signIn(http, username.trim(), password, secondStep);
+    return profile?.username === username.trim() ? profile : null;
   }
+  const enter: PasswordCardProps["enter"] = (...secrets) => {
+    const profile = remembered();
+    return profile ? unlock(http, profile, ...secrets) : signIn(http, username.trim(), ...secrets);
+  };
   const footer = (
     <>
       <p>Locked out? {forgot}</p>
@@ -91,6 +122,7 @@ export function Login() {
       footer={footer}
       button="Sign in"
       enter={enter}
+      passkeysOf={remembered()}
     >
       <UsernameField value={username} onValue={setUsername} />
     </PasswordCard>
@@ -106,10 +138,15 @@ export function Unlock({ profile }: { profile: Remembered }) {
   return (
     <PasswordCard
       title="Your notes are locked"
-      description={`Enter the password for ${profile.username}.`}
+      description={
+        profile.password_needs_key
+          ? `Use a security key of ${profile.username}.`
+          : `Enter the password for ${profile.username}.`
+      }
       footer={footer}
       button="Unlock"
-      enter={(password, secondStep) => unlock(http, profile, password, secondStep)}
+      enter={(...secrets) => unlock(http, profile, ...secrets)}
+      passkeysOf={profile.passkeys.length || !profile.envelope ? profile : undefined}
     >
       <HiddenUsername username={profile.username} />
     </PasswordCard>

@@ -1,24 +1,27 @@
 /** Asking for the password again. Any request that is answered 428 comes here, and is then sent once more. */
 import { signal } from "@preact/signals";
 
+/** The password is null if a passkey gave the proof. */
+export type Proof = { password: string | null };
+
 export interface ProofRequest {
   reason: string;
-  answer: Promise<string | null>;
-  settle(password: string | null): void;
+  answer: Promise<Proof | null>;
+  settle(proof: Proof | null): void;
 }
 
 export const proofRequest = signal<ProofRequest | null>(null);
 
-/** Gives the password once the server has accepted it, or null if the user declines. Callers share one dialog. */
+/** Gives the proof once the server has accepted it, or null if the user declines. Callers share one dialog. */
 export function askForProof(
   reason = "This is a sensitive change, so enter your password again.",
-): Promise<string | null> {
+): Promise<Proof | null> {
   const pending = proofRequest.peek();
   if (pending) return pending.answer;
-  const { promise: answer, resolve } = Promise.withResolvers<string | null>();
-  const settle = (password: string | null) => {
+  const { promise: answer, resolve } = Promise.withResolvers<Proof | null>();
+  const settle = (proof: Proof | null) => {
     if (proofRequest.peek()?.answer === answer) proofRequest.value = null;
-    resolve(password);
+    resolve(proof);
   };
   proofRequest.value = { reason, answer, settle };
   return answer;

@@ -1,32 +1,33 @@
 import { Progress } from "../kit/progress";
 import { path } from "../router";
+import { renewing } from "./renewal";
 import { rotating } from "./rotation";
 
 const LABEL = "Rotating your keys";
 
+function Counted({ label, done, total }: { label: string; done: number; total: number }) {
+  const detail = `${done.toLocaleString()} of ${total.toLocaleString()}`;
+  return <Progress label={label} value={done} max={total} detail={detail} />;
+}
+
 export function RotationProgress() {
   const progress = rotating.value;
   if (!progress) return null;
-  if (progress.step !== "re-wrapping") {
-    return <Progress label={LABEL} detail={progress.step === "storing" ? "Saving" : "Making new ones"} />;
-  }
-  const { done, total } = progress;
-  return (
-    <Progress
-      label={LABEL}
-      value={done}
-      max={total}
-      detail={`${done.toLocaleString()} of ${total.toLocaleString()}`}
-    />
-  );
+  if (progress.step === "re-wrapping") return <Counted label={LABEL} {...progress} />;
+  return <Progress label={LABEL} detail={progress.step === "storing" ? "Saving" : "Making new ones"} />;
+}
+
+export function RenewalProgress() {
+  return renewing.value && <Counted label="Encrypting your notes again" {...renewing.value} />;
 }
 
 /** In a corner of every screen but the one that has a place for it. */
 export function BackgroundRotation() {
-  if (!rotating.value || path.value === "/settings/security") return null;
+  if (!(rotating.value ?? renewing.value) || path.value === "/settings/security") return null;
   return (
     <aside class="background-work no-print" aria-label="Background work">
       <RotationProgress />
+      <RenewalProgress />
     </aside>
   );
 }

@@ -9,7 +9,7 @@ import { tellTabs } from "./tabs";
 /** Null unless this tab is rotating. */
 export const rotating = signal<RotationProgress | null>(null);
 
-export async function rotate({ account, vault }: Opened, password: string): Promise<void> {
+export async function rotate({ account, vault }: Opened, password: string | null): Promise<void> {
   const stillOpen = () => opened.peek()?.vault === vault;
   const report = (progress: RotationProgress) => {
     if (stillOpen()) rotating.value = progress;
@@ -37,7 +37,7 @@ export async function rotate({ account, vault }: Opened, password: string): Prom
   if (stillOpen()) toast("Your keys were rotated");
 }
 
-export async function rotateIfDue(current: Opened, password: string): Promise<void> {
-  const { rotation_due, must_enrol } = current.account.profile;
-  if (rotation_due && !must_enrol) await rotate(current, password);
+export async function rotateIfDue(current: Opened, password: string | null): Promise<void> {
+  const { rotation_due, must_enrol, renewals_left } = current.account.profile;
+  if (rotation_due && !must_enrol && !renewals_left) await rotate(current, password);
 }

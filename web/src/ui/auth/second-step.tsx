@@ -3,6 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { refusedWith } from "../../api/errors";
 import { getLoginOptions, type SecondFactor, verifyLogin } from "../../api/mfa";
 import type { Session } from "../../api/schema";
+import type { PasskeyKey } from "../../crypto/passkey";
 import { AuthCard } from "../kit/auth-card";
 import { Button } from "../kit/button";
 import { Notice } from "../kit/notice";
@@ -30,7 +31,8 @@ const WAYS = {
 
 export interface SecondStepProps {
   ways: SecondFactor[];
-  onPassed(session: Session): void;
+  /** With the passkey's key, if it gave one: an account that requires it then needs no second touch. */
+  onPassed(session: Session, key: PasskeyKey | null): void;
   /** Goes back to the password, with this reason. */
   onFailed(reason: Error): void;
 }
@@ -43,11 +45,11 @@ function Answer({ way, onPassed, onFailed }: SecondStepProps & { way: SecondFact
   useEffect(() => form.current?.querySelector<HTMLElement>("input, button")?.focus(), []);
   const action = useAction(async () => {
     try {
-      const answer =
-        way === "passkey"
-          ? { passkey: await signWithPasskey((await getLoginOptions(http)).options) }
-          : { code };
-      onPassed(await verifyLogin(http, answer));
+      const touched = way === "passkey" ? await signWithPasskey((await getLoginOptions(http)).options) : null;
+      onPassed(
+        await verifyLogin(http, touched ? { passkey: touched.passkey } : { code }),
+        touched?.key ?? null,
+      );
       setPassed(true);
     } catch (error) {
       if (refusedWith(error, "ticket_expired")) onFailed(error);

@@ -1,5 +1,5 @@
 /** What happens when the page loads. */
-import { getConfig } from "../../api/accounts";
+import { getConfig, getSession } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import { forgetEnvelope, keepTabKey, rememberedProfile, tabKey } from "../../vault/remembered";
 import { resume } from "../../vault/sign-in";
@@ -43,6 +43,17 @@ function onMessage(message: TabMessage): void {
   }
 }
 
+/** The keys may have been replaced on another device, and the old password must stop opening the copy here. */
+async function forgetEnvelopeIfEnded(): Promise<void> {
+  const before = rememberedProfile();
+  if (!before?.envelope) return;
+  const ended = await getSession(http).then(
+    () => false,
+    (error) => refusedWith(error, "not_signed_in"),
+  );
+  if (ended && !opened.peek()) forgetEnvelope(before.account_id);
+}
+
 async function loadConfig(): Promise<void> {
   config.value = await getConfig(http).catch(() => null);
   obstacle.value = config.value && addressObstacle(config.value);
@@ -55,6 +66,7 @@ export async function start(): Promise<void> {
   if (idleTooLong()) keepTabKey(null);
   const envelope = tabKey();
   if (!envelope && rememberedProfile()) tellTabs({ type: "want-key" });
+  if (!envelope) void forgetEnvelopeIfEnded();
   const ready = Promise.all([loadConfig(), envelope && resumeWith(envelope)]);
   await Promise.race([ready, new Promise((giveUp) => setTimeout(giveUp, PATIENCE_MS))]);
   starting.value = false;

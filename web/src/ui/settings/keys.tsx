@@ -1,6 +1,7 @@
 import { RefreshCw } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import { askForProof } from "../auth/proof";
+import { renewing } from "../auth/renewal";
 import { rotate, rotating } from "../auth/rotation";
 import { RotationProgress } from "../auth/rotation-progress";
 import type { Opened } from "../auth/state";
@@ -14,15 +15,20 @@ export function Keys({ account, vault }: Opened) {
   useEffect(() => void account.refresh(), []);
   const { key_set, keys_created_at, rotation_due } = account.profile;
   async function start() {
-    const password = await askForProof("Your password protects the new keys, and stays the same.");
-    if (password !== null) await rotate({ account, vault }, password);
+    const proof = await askForProof("Your password protects the new keys, and stays the same.");
+    if (proof) await rotate({ account, vault }, proof.password);
   }
   return (
     <Section
       title="Encryption keys"
       description="The keys that guard your notes are rotated every 90 days, when you sign in or unlock. You can keep writing meanwhile."
       actions={
-        <Button icon={RefreshCw} busy={rotating.value !== null} onClick={start}>
+        <Button
+          icon={RefreshCw}
+          busy={rotating.value !== null}
+          disabled={renewing.value !== null}
+          onClick={start}
+        >
           Rotate keys now
         </Button>
       }

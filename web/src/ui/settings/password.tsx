@@ -3,6 +3,7 @@ import type { Account } from "../../vault/account";
 import { changePassword } from "../../vault/credentials";
 import { provePassword } from "../../vault/sign-in";
 import { useNewPassword } from "../auth/new-password";
+import { touchRequiredKey } from "../auth/passkey-touch";
 import { PasswordField } from "../auth/password-field";
 import type { Opened } from "../auth/state";
 import { tellTabs } from "../auth/tabs";
@@ -21,7 +22,7 @@ function ChangeDialog({ account, onClose }: { account: Account; onClose(): void 
       throw new Error("The new password is the same as the current one.");
     }
     await provePassword(account, current);
-    await changePassword(account, password);
+    await changePassword(account, password, touchRequiredKey);
     tellTabs({ type: "renewed" });
     toast("Your password was changed, and your other devices were signed out");
   }
@@ -30,6 +31,7 @@ function ChangeDialog({ account, onClose }: { account: Account; onClose(): void 
       <HiddenUsername username={account.username} />
       <PasswordField label="Current password" value={current} onValue={setCurrent} />
       {newPassword.fields}
+      {account.profile.password_needs_key && <p>Have one of your security keys at hand.</p>}
     </FormDialog>
   );
 }

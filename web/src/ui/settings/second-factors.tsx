@@ -12,23 +12,41 @@ import { Badge } from "../kit/notice";
 import { Row, Rows, Section } from "../kit/page";
 import { useLoaded } from "../use-loaded";
 import { date } from "./dates";
+import { LetUnlockDialog } from "./let-unlock";
 
 const FEW_CODES = 3;
 
 interface FactorRowProps {
+  account: Account;
   factor: Factor;
   last: boolean;
   remove(): Promise<void>;
 }
 
-function FactorRow({ factor: { kind, name, created_at, last_used_at }, last, remove }: FactorRowProps) {
+function FactorRow({ account, factor, last, remove }: FactorRowProps) {
+  const { id, kind, name, created_at, last_used_at } = factor;
   const [asking, setAsking] = useState(false);
+  const [enrolling, setEnrolling] = useState(false);
+  const unlocks = account.profile.passkeys.some(({ factor_id }) => factor_id === id);
   return (
     <Row
       icon={kind === "totp" ? Smartphone : Fingerprint}
-      title={<bdi>{name}</bdi>}
+      title={
+        <>
+          <bdi>{name}</bdi>{" "}
+          {kind === "passkey" && (
+            <Badge tone={unlocks ? "success" : undefined}>{unlocks ? "Unlocks" : "Second factor only"}</Badge>
+          )}
+        </>
+      }
       detail={`Added ${date(created_at)} · ${last_used_at ? `Last used ${date(last_used_at)}` : "Not used yet"}`}
     >
+      {kind === "passkey" && !unlocks && (
+        <Button aria-label={`Let it unlock: ${name}`} onClick={() => setEnrolling(true)}>
+          Let it unlock
+        </Button>
+      )}
+      {enrolling && <LetUnlockDialog account={account} factor={factor} onClose={() => setEnrolling(false)} />}
       <Button aria-label={`Remove ${name}`} onClick={() => setAsking(true)}>
         Remove
       </Button>
@@ -87,7 +105,7 @@ export function SecondFactors({ account }: Opened) {
   return (
     <Section
       title="Second factors"
-      description="With one of these, your password alone is not enough to sign in."
+      description="With one of these, your password alone is not enough to sign in. Most passkeys can also sign in and unlock by themselves."
       actions={
         value && (
           <Badge tone={count ? "success" : undefined}>
@@ -102,9 +120,14 @@ export function SecondFactors({ account }: Opened) {
           {value.factors.map((factor) => (
             <FactorRow
               key={factor.id}
+              account={account}
               factor={factor}
               last={count === 1}
-              remove={() => removeFactor(account.http, factor.id).then(reload)}
+              remove={() =>
+                removeFactor(account.http, factor.id)
+                  .then(() => account.refresh())
+                  .then(reload)
+              }
             />
           ))}
           <BackupCodesRow account={account} left={value.backup_codes_left} />

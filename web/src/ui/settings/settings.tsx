@@ -2,16 +2,22 @@ import type { Opened } from "../auth/state";
 import { Page } from "../kit/page";
 import { path } from "../router";
 import { Activity } from "./activity";
+import { AfterALeak } from "./after-a-leak";
 import { Devices } from "./devices";
 import { General } from "./general";
 import { Keys } from "./keys";
 import { Password } from "./password";
 import { Recovery } from "./recovery";
+import { RequiredKey } from "./required-key";
 import { SecondFactors } from "./second-factors";
 
 const TABS = [
   { href: "/settings", label: "General", sections: [General] },
-  { href: "/settings/security", label: "Security", sections: [SecondFactors, Password, Recovery, Keys] },
+  {
+    href: "/settings/security",
+    label: "Security",
+    sections: [SecondFactors, RequiredKey, Password, Recovery, Keys, AfterALeak],
+  },
   { href: "/settings/devices", label: "Devices", sections: [Devices] },
   { href: "/settings/activity", label: "Activity", sections: [Activity] },
 ] as const;

@@ -51,7 +51,10 @@ export function BackupPassword({ file, problem, answer }: PasswordQuestion) {
   return (
     <Dialog title="Open the backup" onClose={() => answer(null)}>
       <form class="stack" method="post" onSubmit={submit}>
-        <p>{file} opens with the password or the recovery code of the day it was made.</p>
+        <p>
+          {file} opens with the password or the recovery code of the day it was made. If a security key was
+          required then, only the code does.
+        </p>
         <PasswordField label="Password or recovery code" value={password} onValue={setPassword} />
         {problem && <Notice tone="error">{problem}</Notice>}
         <DialogActions>

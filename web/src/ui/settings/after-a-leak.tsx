@@ -1,0 +1,64 @@
+import { useState } from "preact/hooks";
+import { provePassword } from "../../vault/sign-in";
+import { useNewPassword } from "../auth/new-password";
+import { PasswordField } from "../auth/password-field";
+import { renewIfUnfinished, renewing } from "../auth/renewal";
+import { rotating } from "../auth/rotation";
+import { RenewalProgress } from "../auth/rotation-progress";
+import type { Opened } from "../auth/state";
+import { HiddenUsername } from "../auth/username-field";
+import { Button } from "../kit/button";
+import { FormDialog } from "../kit/form-dialog";
+import { Notice } from "../kit/notice";
+import { Section } from "../kit/page";
+import { confirmAndReplace, useTrialUnlocks } from "./replace-keys";
+
+function ReplaceDialog({ account, vault, onClose }: Opened & { onClose(): void }) {
+  const [current, setCurrent] = useState("");
+  const newPassword = useNewPassword(account.username, "New password");
+  const { tried, list } = useTrialUnlocks(account);
+  async function next() {
+    const needsKey = account.profile.password_needs_key;
+    if (needsKey && !tried.size) throw new Error("This account requires a security key, so try one first.");
+    const password = await newPassword.accept();
+    if (password.normalize("NFC") === current.normalize("NFC")) {
+      throw new Error("Choose a new password: whoever has the current one could open the new keys too.");
+    }
+    await provePassword(account, current);
+    confirmAndReplace({ account, vault }, { password, passkeys: tried, needsKey });
+  }
+  return (
+    <FormDialog title="Replace all keys" button="Continue" onSubmit={next} onClose={onClose}>
+      <p>You get a new recovery code, and your other devices are signed out. Their unsent edits are kept.</p>
+      <HiddenUsername username={account.username} />
+      <PasswordField label="Current password" value={current} onValue={setCurrent} />
+      {newPassword.fields}
+      {list && <p>Try each passkey that is to keep unlocking. The others stay second factors.</p>}
+      {list}
+    </FormDialog>
+  );
+}
+
+export function AfterALeak(current: Opened) {
+  const [asking, setAsking] = useState(false);
+  const left = current.account.profile.renewals_left;
+  return (
+    <Section
+      title="After a leak"
+      description="If someone may have your password or recovery code and a copy of the database, replace every key. Your notes, history and attachments are encrypted again."
+      actions={
+        <Button disabled={Boolean(rotating.value ?? renewing.value)} onClick={() => setAsking(true)}>
+          Replace all keys…
+        </Button>
+      }
+    >
+      <RenewalProgress />
+      {left > 0 && !renewing.value && (
+        <Notice tone="warning" actions={<Button onClick={() => renewIfUnfinished(current)}>Resume</Button>}>
+          {left === 1 ? "One item still has" : `${left.toLocaleString()} items still have`} old keys.
+        </Notice>
+      )}
+      {asking && <ReplaceDialog {...current} onClose={() => setAsking(false)} />}
+    </Section>
+  );
+}
