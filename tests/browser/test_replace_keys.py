@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from sealed_notes import Client
 from sealed_notes.client.transfer.backups import decrypt
-from sealed_notes.errors import Refused, NotesError
+from sealed_notes.errors import NotesError, Refused
 from tests.support.account import PASSWORD, RECOVERY_CODE
 from tests.support.canary import browser_storage, leaks
 from tests.support.leak import old_secrets, opens_with
@@ -109,7 +109,9 @@ def test_with_a_key_required_only_a_key_or_the_recovery_code_opens(note, tab, si
     assert opens_with(old_secrets(site, PASSWORD, code), site) == EVERYTHING
     other.go("/")
     other.await_true("() => JSON.parse(localStorage['sealed-notes/account']).value.envelope === null")
-    assert leaks([old_envelope], {"tab": browser_storage(tab.page), "other": browser_storage(other.page)}) == []
+    assert (
+        leaks([old_envelope], {"tab": browser_storage(tab.page), "other": browser_storage(other.page)}) == []
+    )
 
     tab.button("Remove Blue key").click()
     tab.button("Remove").click()

@@ -46,10 +46,12 @@ function PasskeyDialog({ account, onAdded, onClose }: DialogProps) {
     if (!name.trim()) throw new Error("Give the passkey a name.");
     const created = await createPasskey((await getPasskeyOptions(http)).options);
     const codes = await addPasskey(http, { name: name.trim(), passkey: created.passkey });
-    if (account.profile.password_needs_key) toast("To make it one of your required keys, choose “Let it unlock”");
-    else await letNewPasskeyUnlock(account, created).catch((error) =>
-      toast(`Added as a second factor only. ${messageOf(error)}`, { tone: "error" }),
-    );
+    if (account.profile.password_needs_key)
+      toast("To make it one of your required keys, choose “Let it unlock”");
+    else
+      await letNewPasskeyUnlock(account, created).catch((error) =>
+        toast(`Added as a second factor only. ${messageOf(error)}`, { tone: "error" }),
+      );
     await onAdded(codes);
   }
   return (

@@ -53,7 +53,8 @@ export async function proveByPasskey(account: Account): Promise<void> {
 export async function letNewPasskeyUnlock(account: Account, created: Ceremony): Promise<void> {
   const named = { credential_id: created.passkey.rawId };
   // Many security keys only promise PRF output at creation, and give it when asked again.
-  const key = !created.key && created.prfEnabled && created.verified ? await touchOneOf([named]) : keyOf(created);
+  const key =
+    !created.key && created.prfEnabled && created.verified ? await touchOneOf([named]) : keyOf(created);
   const { factors } = await getFactors(account.http);
   const factor = factors.find((each) => each.credential_id === named.credential_id);
   if (!factor) throw new Error("It has been removed meanwhile.");
