@@ -95,3 +95,26 @@ def test_a_former_master_key_cannot_delete_a_note_that_a_device_holds(rig, clien
     rig.tamper(note, kind="tombstone", revision=revision, wrapped_key=None, content=forged.content)
     assert client.finish_replacing_keys() == 1
     assert ([problem.id for problem in client.sync()], client.get(note.id).body) == ([note.id], note.body)
+
+
+def test_a_note_whose_file_has_not_arrived_stays_listed(rig, client, note):
+    rig.server.sql("DELETE FROM file_chunks")
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    assert client.finish_replacing_keys() == 1
+    client.detach(note.id, note.attachments[0])
+    assert client.finish_replacing_keys() == 0
+
+
+def test_a_copy_that_is_ahead_of_the_server_does_not_bring_its_leaked_key_back(rig, client, note, tmp_path):
+    restore = rig.backup()
+    with rig.device(tmp_path / "other") as other:
+        for body in ("ahead", "further ahead"):
+            other.update(other.get(note.id), body=body)
+    restore()
+    stolen = old_secrets(rig.server, PASSWORD, RECOVERY_CODE)
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    assert client.finish_replacing_keys() == 0
+    with Client.login(rig.server.url, USERNAME, NEW_PASSWORD, home=tmp_path / "other") as other:
+        assert other.repair() == 1
+        assert everything(other)[0][-1][1] == "further ahead"
+    assert not opens_with(stolen, rig.server) & {"item", "version"}

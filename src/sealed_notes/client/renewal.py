@@ -1,5 +1,6 @@
 """Protocol 4.12, the later steps: each item, its history and its attachments under new keys."""
 
+from contextlib import suppress
 from typing import Any
 
 from sealed_notes.client import attachments
@@ -11,7 +12,7 @@ from sealed_notes.client.crypto.items import Slot, seal_item
 from sealed_notes.client.crypto.writers import stamp
 from sealed_notes.client.models import Progress, to_attachments
 from sealed_notes.client.vault import Vault
-from sealed_notes.errors import IntegrityError, NotFound, Refused
+from sealed_notes.errors import IntegrityError, NotesError, NotFound, Refused
 from sealed_notes.protocol.fields import to_base64
 from sealed_notes.protocol.items import Write, WriteBatch
 from sealed_notes.protocol.limits import MIB
@@ -59,18 +60,23 @@ class _Renewal:
         return self._stale
 
     def _add(self, entry: Entry, *, has_history: bool) -> None:
+        copied_before = len(self._new_files)
         try:
             write = self._renewed(entry, has_history)
-        except IntegrityError:  # A damaged attachment. The item stays listed, and is reported.
-            return
-        except Refused as refusal:
-            if refusal.code != "not_found":
-                raise
-            self._stale = True  # Its history has changed meanwhile.
+        except (IntegrityError, NotFound, Refused) as error:
+            for old in list(self._new_files)[copied_before:]:
+                self._api.abandon_file(self._new_files.pop(old)["file"])
+            # With an attachment that is damaged, missing or finds no room, it stays listed, and is reported.
+            if isinstance(error, Refused) and error.code not in ("quota_exceeded", "file_too_large"):
+                if error.code != "not_found":
+                    raise
+                self._stale = True  # Its history has changed meanwhile.
             return
         if sum(len(each.content) for each in (*self._batch, write)) > _BATCH_BYTES:
             self._send()
         self._batch.append(write)
+        if len(self._new_files) > copied_before:
+            self._send()  # At once, so that the old files make room for the next copies.
 
     def _send(self) -> None:
         if self._batch:
@@ -99,23 +105,31 @@ class _Renewal:
         except IntegrityError:
             self._api.stage_version(RenewedVersion(**place, content=None))
             return
-        document = self._with_new_files(document)
+        document = self._with_new_files(document, may_be_lost=True)
         content = seal_item(self._vault.keys.current, earlier.slot, document, wrapped_key).content
         self._api.stage_version(RenewedVersion(**place, content=content, files=_files(document)))
 
-    def _with_new_files(self, document: Document) -> Document:
-        return document | {"attachments": [each | self._new_file(each) for each in document["attachments"]]}
+    def _with_new_files(self, document: Document, *, may_be_lost: bool = False) -> Document:
+        renewed = []
+        for stored in document["attachments"]:
+            try:
+                renewed.append(stored | self._new_file(stored))
+            except NotFound:
+                if not may_be_lost:  # Another device may yet upload it, under the old key.
+                    raise
+                renewed.append(stored)
+        return document | {"attachments": renewed}
 
     def _new_file(self, stored: dict[str, Any]) -> dict[str, str]:
         if stored["file"] not in self._new_files:
-            (attachment,), file = (
-                to_attachments([stored]),
-                FileKey(self._api.login.account_id, new_id(), new_key()),
-            )
+            (attachment,) = to_attachments([stored])
+            file = FileKey(self._api.login.account_id, new_id(), new_key())
             try:
                 attachments.upload(self._api, file, attachments.read(self._api, attachment, None), None, None)
-            except NotFound:
-                return {}  # The server does not have it, so there is nothing that an old key could open.
+            except NotesError:
+                with suppress(NotesError):
+                    self._api.abandon_file(file.file)
+                raise
             self._new_files[stored["file"]] = {"file": file.file, "key": to_base64(file.key)}
         return self._new_files[stored["file"]]
 

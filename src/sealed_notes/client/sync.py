@@ -47,7 +47,7 @@ class Sync:
                 self._keys.adopt(self._api.session().key_set)
             if page.more and page.cursor <= cursor:
                 raise ConnectionFailed("The server keeps sending the same changes.")
-            rows = [self._with_content(row) for row in map(_read_row, page.rows) if row is not None]
+            rows = [self._with_content(row) for row in map(read_row, page.rows) if row is not None]
             unseen -= {row.id for row in rows}
             cursor = page.cursor
             with self._cache.transaction():
@@ -71,7 +71,7 @@ class Sync:
         if held and held.content and not held.problem and held.slot == (row.id, row.kind, row.revision):
             return row._replace(content=held.content)
         try:
-            whole = _read_row(self._api.item(row.id))
+            whole = read_row(self._api.item(row.id))
         except Refused as refusal:
             if refusal.code != "not_found":
                 raise
@@ -115,7 +115,7 @@ def _refuse(offered: Entry, held: Entry | None, problem: ProblemKind) -> Entry:
     return held._replace(server_revision=offered.revision, problem=problem)
 
 
-def _read_row(raw: Any) -> Row | None:
+def read_row(raw: Any) -> Row | None:
     """A malformed row becomes one that fails to open. Without a usable id, it can be no item of ours."""
     if not isinstance(raw, list) or not raw:
         return None

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from sealed_notes.client.api import Api
 from sealed_notes.client.cache import Cache, Entry
 from sealed_notes.client.crypto.documents import Document, to_padded_json
-from sealed_notes.client.crypto.items import Slot, seal_item
+from sealed_notes.client.crypto.items import Sealed, Slot, open_item, seal_item
 from sealed_notes.client.crypto.writers import stamp
 from sealed_notes.client.keys import Keys
+from sealed_notes.client.sync import read_row
 from sealed_notes.errors import IntegrityError, InvalidInput, Refused, StaleWrite, UnsupportedVersion
 from sealed_notes.protocol.clock import Clock
 from sealed_notes.protocol.items import Kind, Write, WriteBatch
@@ -91,6 +92,21 @@ class Writer:
     def _stamped(self, document: Document) -> Document:
         return document | {"writers": stamp(document["writers"], self._name, self._clock())}
 
+    def _with_keys(self, base: Entry, document: Document) -> tuple[bytes | None, Document]:
+        """A copy that is ahead of the server's has missed any replacement of its content and file keys."""
+        keyring = self._keys.current
+        if base.problem != "older" or not keyring.former_master_keys:
+            return self._keys.current_wrapping(base), document
+        row = read_row(self._api.item(base.id)) if base.server_revision else None
+        if row is None or row.kind == "tombstone":
+            return None, document
+        theirs = open_item(
+            keyring, Slot(base.id, row.kind, row.revision), Sealed(row.wrapped_key, row.content or b"")
+        )
+        files = {each["id"]: {"file": each["file"], "key": each["key"]} for each in theirs["attachments"]}
+        attachments = [each | files.get(each["id"], {}) for each in document["attachments"]]
+        return row.wrapped_key, document | {"attachments": attachments}
+
     def _seal(self, change: Change) -> Write:
         base = change.base
         if base and base.problem == "unsupported" and change.kind != "tombstone":
@@ -100,7 +116,7 @@ class Writer:
         if revision >= 2**31:
             raise IntegrityError(f"The server claims an impossible revision of {change.id}.")
         document = self._stamped(change.document)
-        wrapped_key = self._keys.current_wrapping(base) if base else None
+        wrapped_key, document = self._with_keys(base, document) if base else (None, document)
         sealed = seal_item(self._keys.current, Slot(change.id, change.kind, revision), document, wrapped_key)
         return Write(
             id=change.id,

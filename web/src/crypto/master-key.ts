@@ -1,5 +1,5 @@
 import { deriveBytes, deriveKey, importBoxKey, importSecret, open, place, seal } from "./box";
-import { type Bytes, fromBase64, randomBytes, toBase64, wipeAfter } from "./bytes";
+import { type Bytes, fromBase64, randomBytes, sameBytes, toBase64, wipeAfter } from "./bytes";
 
 /** A key that opens one envelope of the Master Key. */
 export interface EnvelopeKey {
@@ -45,6 +45,12 @@ export class MasterKey {
   async envelope({ key, purpose }: EnvelopeKey): Promise<string> {
     const at = place(purpose, this.accountId);
     return toBase64(await wipeAfter(await this.reveal(), (raw) => seal(key, at, raw)));
+  }
+
+  async equals(other: MasterKey): Promise<boolean> {
+    return wipeAfter(await this.reveal(), async (mine) =>
+      wipeAfter(await other.reveal(), async (theirs) => sameBytes(mine, theirs)),
+    );
   }
 
   subkey(label: "key-set" | "tombstone" | "device"): Promise<CryptoKey> {

@@ -2,6 +2,7 @@ import { type Signal, signal } from "@preact/signals";
 import { getSession } from "../api/accounts";
 import { Http, type Transport } from "../api/http";
 import type { Session } from "../api/schema";
+import { formerMasterKeys } from "../crypto/key-set";
 import { loginEnvelopeKey, type MasterKey } from "../crypto/master-key";
 import { keepTabKey, type Profile, rememberProfile } from "./remembered";
 
@@ -53,6 +54,17 @@ export class Account {
   async refresh(): Promise<void> {
     const session = await getSession(this.http).catch(() => null);
     if (session) await this.renew(session);
+  }
+
+  /** For before a new envelope is stored: one of a Master Key that has been replaced would lock its owner out. */
+  async checkedSession(): Promise<Session> {
+    const session = await getSession(this.http);
+    await formerMasterKeys(this.master, session.key_set).catch(() => {
+      throw new Error(
+        "Your keys have been replaced since this tab was unlocked. Lock it, and unlock it again.",
+      );
+    });
+    return session;
   }
 
   close(): void {

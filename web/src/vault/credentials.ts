@@ -1,5 +1,5 @@
 /** Replacing an open account's password and recovery code. The Master Key stays, so no note is touched. */
-import { getSession, setPassword, setPasswordWithoutKey, setRecoveryCode } from "../api/accounts";
+import { setPassword, setPasswordWithoutKey, setRecoveryCode } from "../api/accounts";
 import { Unreachable } from "../api/errors";
 import { wipeAfter } from "../crypto/bytes";
 import type { Account } from "./account";
@@ -12,8 +12,13 @@ const ifUnanswered = (advice: string) => (error: unknown) => {
   throw error instanceof Unreachable ? new Error(`The server did not answer. ${advice}`) : error;
 };
 
-export async function changePassword(account: Account, password: string, touchKey: TouchKey): Promise<void> {
-  const before = await getSession(account.http);
+export async function changePassword(
+  account: Account,
+  current: string,
+  password: string,
+  touchKey: TouchKey,
+): Promise<void> {
+  const before = await provePassword(account, current);
   const credential = before.password_needs_key
     ? await wipeAfter(await openKeySecret(before, await touchKey(before)), (keySecret) =>
         passwordCredential(account.master, password, keySecret),
@@ -32,8 +37,9 @@ export async function stopRequiringKey(account: Account, password: string): Prom
   await account.renew(await setPasswordWithoutKey(account.http, credential));
 }
 
-export async function replaceRecoveryCode({ http, master }: Account, code: string): Promise<void> {
-  await setRecoveryCode(http, await recoveryCredential(master, code)).catch(
+export async function replaceRecoveryCode(account: Account, code: string): Promise<void> {
+  await account.checkedSession();
+  await setRecoveryCode(account.http, await recoveryCredential(account.master, code)).catch(
     ifUnanswered("Try again, and keep both codes until it has worked."),
   );
 }

@@ -37,6 +37,9 @@ interface Entry {
 }
 
 export class Keyring {
+  /** This device has known a later Master Key than the one that the server's envelope gave. */
+  #wentBack = false;
+
   private constructor(
     readonly master: MasterKey,
     /** From before all keys were replaced. They may have leaked, so nothing new is believed on their word. */
@@ -50,15 +53,15 @@ export class Keyring {
   static async open(master: MasterKey, store: DeviceStore, offered: KeySet): Promise<Keyring> {
     // What the device remembers may be sound even if the offer is not.
     const former = await formerMasterKeys(master, offered).catch(() => []);
-    const entry = async (set: KeySet, masters = [master, ...former]) => ({
-      set,
-      key: await underAny(masters, (key) => openKeySet(key, set)),
-    });
+    const entry = (set: KeySet, masters = [master, ...former]) =>
+      underAny(masters, async (under) => ({ set, under, key: await openKeySet(under, set) }));
     const stored = await Promise.allSettled(((await store.meta("keySets")) ?? []).map((set) => entry(set)));
     const entries = stored.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
-    const latest = entries.pop();
+    // A set under a former Master Key may have leaked, so it is never the one to write under.
+    const latest = entries.at(-1)?.under === master ? entries.pop() : undefined;
     const keyring = new Keyring(master, former, store, entries, latest ?? (await entry(offered, [master])));
-    if (!latest) await keyring.remember();
+    keyring.#wentBack = stored.at(-1)?.status === "rejected";
+    if (!latest && !keyring.#wentBack) await keyring.remember();
     return keyring;
   }
 
@@ -66,8 +69,18 @@ export class Keyring {
     return this.latest.key;
   }
 
+  /** Nothing may be sent under keys that were replaced, unless the user has agreed to go back to them. */
+  refuseIfWentBack(): void {
+    if (this.#wentBack) throw new OlderKeys(this.latest.set);
+  }
+
   /** Returns whether `set` is new here. Going back to an older version takes the user's consent. */
   async accept(set: KeySet, { older = false } = {}): Promise<boolean> {
+    if (older && this.#wentBack) {
+      this.#wentBack = false;
+      await this.remember();
+    }
+    this.refuseIfWentBack();
     if (set.kem_ciphertext === this.latest.set.kem_ciphertext) return false;
     const key = await openKeySet(this.master, set);
     if (set.version <= this.latest.set.version && !older) throw new OlderKeys(set);
@@ -79,7 +92,7 @@ export class Keyring {
 
   async forgetAllBut(inUse: Set<VaultKey | null>): Promise<void> {
     const needed = this.earlier.filter(({ key }) => inUse.has(key));
-    if (needed.length === this.earlier.length) return;
+    if (needed.length === this.earlier.length || this.#wentBack) return;
     this.earlier = needed;
     await this.remember();
   }

@@ -67,6 +67,7 @@ export async function letUnlock(
   key: PasskeyKey,
   keySecret: Bytes | null,
 ): Promise<void> {
+  await account.checkedSession();
   await putPasskeyEnvelope(account.http, factorId, await key.seal(account.master, keySecret));
   await account.refresh();
 }

@@ -24,8 +24,9 @@ function judge(known: Confirmed | undefined, row: Row, remote: Confirmed): Verdi
   if (!known || sameVersion(known, remote)) return { row, confirmed: remote };
   const [ours, theirs] = [known.doc.writers, remote.doc.writers];
   if (remote.revision > known.revision && descends(theirs, ours)) return { row, confirmed: remote };
+  const wrapping = { key: remote.key, wrappedKey: remote.wrappedKey };
   const fork = remote.kind === "tombstone" || descends(ours, theirs) ? undefined : remote.doc;
-  return { row, problem: { reason: "older", revision: row.revision, fork, kind: remote.kind } };
+  return { row, problem: { reason: "older", revision: row.revision, fork, kind: remote.kind, wrapping } };
 }
 
 export class Puller {

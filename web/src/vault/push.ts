@@ -127,7 +127,10 @@ export class Pusher {
     if (problem?.fork && lacksFork(edit.doc)) {
       // The server's copy has text that ours never saw. It is merged in, and it beats a delete.
       const doc = edit.kind === "tombstone" ? problem.fork : mergeDocs(null, edit.doc, problem.fork);
-      edit = { ...edit, kind: problem.kind ?? edit.kind, doc };
+      // Replacing all keys moves an attachment to a new file.
+      const theirs = new Map(problem.fork.attachments.map(({ id, file, key }) => [id, { file, key }]));
+      const attachments = doc.attachments.map((each) => ({ ...each, ...theirs.get(each.id) }));
+      edit = { ...edit, kind: problem.kind ?? edit.kind, doc: { ...doc, attachments } };
     }
     const { writer } = replica.outbox;
     const seen = [confirmed?.doc, edit.base?.doc].reduce(
@@ -151,7 +154,10 @@ export class Pusher {
       return { attempt, write: { ...head, wrapped_key: null, content, parent_id: null, flags: 0 } };
     }
     const { current } = this.keyring;
-    const { key, wrappedKey } = this.replica.confirmed.get(id) ?? {};
+    // The server's history is under the server's content key. An item that it lacks starts afresh.
+    const problem = this.replica.problems.get(id);
+    const ours = problem?.revision === 0 ? undefined : this.replica.confirmed.get(id);
+    const { key, wrappedKey } = problem?.wrapping ?? ours ?? {};
     const rewrapped =
       key && wrappedKey && (key === current ? wrappedKey : await rewrapKey(key, current, id, wrappedKey));
     const wrapped_key = rewrapped || (await newWrappedKey(current, id));

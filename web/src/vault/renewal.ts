@@ -63,16 +63,26 @@ class Renewal {
   }
 
   private async add(id: string, version: Version, hasHistory: boolean): Promise<void> {
+    const copiedBefore = this.#newFiles.size;
+    let write: Write;
     try {
-      const write = await this.renewed(id, version, hasHistory);
-      if (this.#batchBytes + write.content.length > BATCH_BYTES) await this.send();
-      this.#batch.push(write);
-      this.#batchBytes += write.content.length;
+      write = await this.renewed(id, version, hasHistory);
     } catch (error) {
-      // Its history has changed meanwhile. With a damaged attachment it stays listed, and is reported.
+      for (const [old, { file }] of [...this.#newFiles].slice(copiedBefore)) {
+        this.#newFiles.delete(old);
+        await this.vault.files.discard(file);
+      }
+      // Its history has changed meanwhile, or a file is still to come from another device.
       if (refusedWith(error, "not_found")) this.#stale = true;
-      else if (!isUnreadable(error)) throw error;
+      // With an attachment that is damaged or finds no room, it stays listed, and is reported.
+      else if (!isUnreadable(error) && !refusedWith(error, "quota_exceeded", "file_too_large")) throw error;
+      return;
     }
+    if (this.#batchBytes + write.content.length > BATCH_BYTES) await this.send();
+    this.#batch.push(write);
+    this.#batchBytes += write.content.length;
+    // At once, so that the old files make room for the next copies.
+    if (this.#newFiles.size > copiedBefore) await this.send();
   }
 
   private async send(): Promise<void> {
@@ -113,35 +123,34 @@ class Renewal {
       if (isUnreadable(error)) return null;
       throw error;
     });
-    const doc = old && (await this.withNewFiles(old));
+    const doc = old && (await this.withNewFiles(old, { mayBeLost: true }));
     const content =
       doc && (await sealItem(vault.keyring.current, { id, kind: "note", revision }, wrapped_key, doc));
     await stageVersion(vault.http, { id, revision, wrapped_key, content, files: doc ? filesOf(doc) : [] });
   }
 
-  private async withNewFiles(doc: Doc): Promise<Doc> {
+  private async withNewFiles(doc: Doc, { mayBeLost = false } = {}): Promise<Doc> {
     const attachments = [];
-    for (const attachment of doc.attachments)
-      attachments.push({ ...attachment, ...(await this.newFile(attachment)) });
+    for (const attachment of doc.attachments) {
+      const copy = await this.newFile(attachment).catch((error) => {
+        if (!mayBeLost || !refusedWith(error, "not_found")) throw error;
+      });
+      attachments.push({ ...attachment, ...copy });
+    }
     return { ...doc, attachments };
   }
 
   private async newFile(old: Attachment): Promise<FileKey | undefined> {
     const { files } = this.vault;
     if (!this.#newFiles.has(old.file)) {
-      try {
-        const { file, key } = await files.add(
-          { name: old.name, type: old.type, bytes: files.read(old) },
-          { signal: this.signal },
-        );
-        // The old file is about to go, so the new one must not exist on this device alone.
-        await files.sendWaiting();
-        if (files.waiting.peek().chunks) throw new Unreachable();
-        this.#newFiles.set(old.file, { file, key });
-      } catch (error) {
-        // If the server does not have it, there is nothing that an old key could open.
-        if (!refusedWith(error, "not_found")) throw error;
-      }
+      const { file, key } = await files.add(
+        { name: old.name, type: old.type, bytes: files.read(old) },
+        { signal: this.signal },
+      );
+      this.#newFiles.set(old.file, { file, key });
+      // The old file is about to go, so the new one must not exist on this device alone.
+      await files.sendWaiting();
+      if (files.waiting.peek().chunks) throw new Unreachable();
     }
     return this.#newFiles.get(old.file);
   }

@@ -1,17 +1,19 @@
 import { randomBytes } from "node:crypto";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { getVersions } from "../api/items";
+import { wrapSameKey } from "../crypto/items";
 import { newRecoveryCode } from "../crypto/recovery-code";
-import { Device, register } from "../testing/device";
+import { Device, PASSWORD, register } from "../testing/device";
 import { TestServer } from "../testing/server";
+import { changePassword, replaceRecoveryCode } from "./credentials";
 import { passwordCredential } from "./enrol";
 import { renewKeys } from "./renewal";
-import { replaceKeys } from "./replacement";
+import { newEnvelopes, replaceKeys } from "./replacement";
 import { rotateKeys } from "./rotation";
 
 let server: TestServer;
 beforeAll(async () => {
-  server = await new TestServer().start();
+  server = await new TestServer({ NOTES_QUOTA_BYTES: "1MiB" }).start();
 });
 afterAll(() => server.remove());
 
@@ -79,4 +81,91 @@ test("everything opens at every step, and another device's unsent edits survive"
   expect([back.state, back.vault.outbox.unreadable.value, back.vault.problems.size]).toEqual(["saved", 0, 0]);
   await expectWhole("start\n\nend, edited offline");
   expect((await new Device(next).open()).body(created)).toBe("created offline");
+});
+
+const replace = (account, { vault }, locks = {}) =>
+  replaceKeys(
+    account,
+    vault,
+    newRecoveryCode(),
+    newEnvelopes({ password: PASSWORD, passkeys: new Map(), needsKey: false, ...locks }),
+    () => {},
+  );
+
+test("a device that has known the new keys does not go back to the old ones unasked", async () => {
+  const account = await register(server);
+  const a = await new Device(account).open();
+  const next = await replace(account, a);
+  await a.vault.close();
+  const renewed = new Device(next, a.store);
+  renewed.goOffline();
+  expect((await renewed.open()).vault.keyring.current.version).toBe(2);
+  await renewed.vault.close();
+
+  const fooled = await new Device(account, a.store).open();
+  expect([fooled.state, fooled.paths]).toEqual(["older-keys", []]);
+  await expect(replaceRecoveryCode(account, newRecoveryCode())).rejects.toThrow("have been replaced");
+});
+
+test("a server that denies a required key gets no envelope that the password alone opens", async () => {
+  const account = await register(server);
+  const a = await new Device(account).open();
+  const { auth_key, ...bound } = await passwordCredential(account.master, PASSWORD, new Uint8Array(32));
+  const { transport } = account.http;
+  const [honest, posted] = [transport.fetch, []];
+  transport.fetch = async (path, init) => {
+    if (init.method === "POST") posted.push(path);
+    if (path === "/api/auth/prove") return new Response(null, { status: 204 });
+    const response = await honest(path, init);
+    return path === "/api/auth/session" ? Response.json({ ...(await response.json()), ...bound }) : response;
+  };
+  await expect(rotateKeys(account, a.vault, PASSWORD, () => {})).rejects.toThrow(
+    "not the one that it claims",
+  );
+  await expect(changePassword(account, PASSWORD, "another", null)).rejects.toThrow(
+    "not the one that it claims",
+  );
+  expect(new Set(posted)).toEqual(new Set(["/api/auth/prove"]));
+});
+
+test("a nearly full account is renewed, but for a file that finds no room and one that has not arrived", async () => {
+  const account = await register(server);
+  const a = await new Device(account).open();
+  const files = [];
+  for (const size of [450_000, 120_000, 120_000, 120_000, 10]) {
+    files.push(await a.vault.files.add({ name: "file", type: "", bytes: [randomBytes(size)] }));
+    a.vault.create({ kind: "note", doc: { attachments: files.slice(-1) } });
+  }
+  await a.sync();
+  server.sql("DELETE FROM file_chunks WHERE file_id = ?", files[4].file);
+  const { vault } = await new Device(await replace(account, a)).open();
+  expect(await renewKeys(vault, () => {})).toBe(2);
+  const now = [...vault.notes.values()].map(({ doc }) => doc.attachments[0].file);
+  expect(files.map(({ file }) => now.includes(file))).toEqual([true, false, false, false, true]);
+});
+
+test("a copy that is ahead of the server does not bring its leaked content key back", async () => {
+  const account = await register(server);
+  const ahead = await new Device(account).open();
+  const attachments = [await ahead.vault.files.add({ name: "file", type: "", bytes: [randomBytes(9)] })];
+  const id = ahead.vault.create({ kind: "note", doc: { body: "first", attachments } });
+  await ahead.sync();
+  const [before] = server.sql("SELECT revision, content FROM items WHERE id = ?", id);
+  ahead.vault.edit(id, { body: "ahead" });
+  await ahead.sync();
+  await ahead.vault.sync.puller.cacheWritten();
+  await ahead.vault.close();
+  server.sql("UPDATE items SET revision = ?, content = ? WHERE id = ?", before.revision, before.content, id);
+  server.sql("DELETE FROM versions WHERE item_id = ?", id);
+  const next = await replace(account, await new Device(account).open());
+  await renewKeys((await new Device(next).open()).vault, () => {});
+  const wrappedKey = () => server.sql("SELECT wrapped_key FROM items WHERE id = ?", id)[0].wrapped_key;
+  const renewed = wrappedKey();
+
+  const back = await new Device(next, ahead.store).open();
+  await back.vault.sendAgain();
+  const { current } = back.vault.keyring;
+  expect((await new Device(next).open()).body(id)).toContain("ahead");
+  expect(back.vault.get(id).doc.attachments[0].file).not.toBe(attachments[0].file);
+  expect(await wrapSameKey(id, [current, renewed], [current, wrappedKey()])).toBe(true);
 });

@@ -27,6 +27,8 @@ export interface Problem {
   fork?: Doc;
   /** The kind of the server's version, where that is authentic. */
   kind?: Version["kind"];
+  /** Its content key, which is newer than ours if all keys were replaced meanwhile. */
+  wrapping?: Pick<Confirmed, "key" | "wrappedKey">;
 }
 
 export function confirmedFrom(row: Row, doc: Doc, key: VaultKey | null): Confirmed {

@@ -1,14 +1,14 @@
 /** Protocol 4.6. Nothing changes until the one request at the end, so it can be broken off at any point. */
-import { getSession, prove } from "../api/accounts";
+import { getSession } from "../api/accounts";
 import { refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
 import { getWrappedKeys, postRotation, type Records, type Rotation } from "../api/keys";
 import type { Session } from "../api/schema";
 import { createKeySet, openKeySet, type VaultKey } from "../crypto/key-set";
-import { derivePasswordKeys } from "../crypto/password";
 import { rewrap } from "../crypto/rewrap";
 import type { Account } from "./account";
 import { passwordCredential } from "./enrol";
+import { provePassword } from "./sign-in";
 import type { Vault } from "./vault";
 
 export type RotationProgress =
@@ -17,16 +17,15 @@ export type RotationProgress =
 /** Each try fails only if another device creates or deletes a note in the moment that it takes. */
 const TRIES = 5;
 
-async function freshSalt(
-  { http, master }: Account,
-  session: Session,
-  password: string,
-): Promise<Rotation["password"]> {
+async function freshSalt(account: Account, password: string): Promise<Rotation["password"]> {
   // Proving it first also means that a mistyped password cannot become the account's.
-  await prove(http, (await derivePasswordKeys(password, session.kdf)).authKey);
+  const session = await provePassword(account, password);
   // A new salt would take a touch of the security key, and adds nothing to what the key's secret does.
   if (session.password_needs_key) return null;
-  return { replaces_envelope: session.envelope, credential: await passwordCredential(master, password) };
+  return {
+    replaces_envelope: session.envelope,
+    credential: await passwordCredential(account.master, password),
+  };
 }
 
 async function store(http: Http, rotation: Rotation): Promise<Session> {
@@ -77,7 +76,7 @@ export async function rotateKeys(
   const from = vault.keyring.current;
   const [key_set, salted] = await Promise.all([
     createKeySet(account.master, from.version + 1, { master: account.master, set: session.key_set }),
-    password === null ? null : freshSalt(account, session, password),
+    password === null ? null : freshSalt(account, password),
   ]);
   const to = await openKeySet(account.master, key_set);
   await vault.sync.exclusive(async () => {

@@ -92,8 +92,19 @@ export async function resume(http: Http, envelope: string): Promise<Account> {
   return Account.start(http.transport, master, session);
 }
 
-/** Opens the sensitive routes for a while. The salt is fetched, since another device may have rotated it. */
-export async function provePassword({ http }: Account, password: string): Promise<void> {
-  const { kdf } = await getSession(http);
-  await prove(http, (await derivePasswordKeys(password, kdf)).authKey);
+/**
+ * Opens the sensitive routes for a while. The salt is fetched, since another device may have rotated it.
+ * If the result says that no security key is required, that is proved, not the server's word: else it could
+ * have the page store an envelope that the password alone opens.
+ */
+export async function provePassword(account: Account, password: string): Promise<Session> {
+  const session = await account.checkedSession();
+  const { authKey, wrapKey } = await derivePasswordKeys(password, session.kdf);
+  await prove(account.http, authKey);
+  if (session.password_needs_key) return session;
+  const opened = await MasterKey.open(account.master.accountId, wrapKey, session.envelope).catch(() => null);
+  if (!opened || !(await opened.equals(account.master))) {
+    throw new Error("The server's copy of your keys is not the one that it claims, so nothing was changed.");
+  }
+  return session;
 }

@@ -102,6 +102,7 @@ export class Sync {
 
   private async attempt(): Promise<void> {
     try {
+      this.keyring.refuseIfWentBack();
       await this.replica.outbox.adoptOrphans((id) => this.replica.rebase(id));
       for (let round = 1; !this.#stopped && !(await this.round()); round++)
         if (round === ROUNDS) throw new BadReply("keeps changing faster than this device can follow");

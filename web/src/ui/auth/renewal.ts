@@ -15,7 +15,7 @@ async function renew({ account, vault }: Opened): Promise<void> {
   try {
     const { renewKeys } = await import("../../vault/renewal");
     const left = await renewKeys(vault, (done, total) => (renewing.value = { done, total }), locked.signal);
-    if (left) throw new Error("Some are flagged, or in use on another device.");
+    if (left) throw new Error("Some are flagged, or have an attachment that is missing or finds no room.");
     if (stillOpen()) toast("All your keys were replaced");
   } catch (error) {
     const words = `Not all notes have new keys yet. ${messageOf(error)} Settings, Security can continue.`;

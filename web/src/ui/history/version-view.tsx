@@ -35,8 +35,13 @@ interface VersionViewProps {
 export function VersionView({ vault, note, revision, onRestored }: VersionViewProps) {
   const { value: version, status } = useLoaded(() => vault.version(note.id, revision).catch(explain));
   const [comparing, setComparing] = useState(true);
-  const restore = useAction(async (doc: Doc) => {
-    const replaced = await vault.restoreVersion(note.id, doc);
+  const restore = useAction(async () => {
+    // Read again: replacing all keys moves a version's attachments to new files.
+    await vault.sync.now();
+    const replaced = await vault.restoreVersion(
+      note.id,
+      await vault.version(note.id, revision).catch(explain),
+    );
     const undo = () =>
       vault.restoreVersion(note.id, replaced).catch((error) => toast(messageOf(error), { tone: "error" }));
     toast("Version restored", { action: { label: "Undo", run: undo } });
@@ -49,7 +54,7 @@ export function VersionView({ vault, note, revision, onRestored }: VersionViewPr
     <div class="history-version">
       <div class="history-tools">
         <Switch label="Compare with the note now" checked={comparing} onValue={setComparing} />
-        <Button variant="primary" busy={restore.busy} onClick={() => restore.run(version)}>
+        <Button variant="primary" busy={restore.busy} onClick={() => restore.run()}>
           Restore this version
         </Button>
       </div>

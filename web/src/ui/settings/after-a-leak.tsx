@@ -18,13 +18,12 @@ function ReplaceDialog({ account, vault, onClose }: Opened & { onClose(): void }
   const newPassword = useNewPassword(account.username, "New password");
   const { tried, list } = useTrialUnlocks(account);
   async function next() {
-    const needsKey = account.profile.password_needs_key;
-    if (needsKey && !tried.size) throw new Error("This account requires a security key, so try one first.");
     const password = await newPassword.accept();
     if (password.normalize("NFC") === current.normalize("NFC")) {
       throw new Error("Choose a new password: whoever has the current one could open the new keys too.");
     }
-    await provePassword(account, current);
+    const needsKey = (await provePassword(account, current)).password_needs_key;
+    if (needsKey && !tried.size) throw new Error("This account requires a security key, so try one first.");
     confirmAndReplace({ account, vault }, { password, passkeys: tried, needsKey });
   }
   return (

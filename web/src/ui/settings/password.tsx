@@ -1,7 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Account } from "../../vault/account";
 import { changePassword } from "../../vault/credentials";
-import { provePassword } from "../../vault/sign-in";
 import { useNewPassword } from "../auth/new-password";
 import { touchRequiredKey } from "../auth/passkey-touch";
 import { PasswordField } from "../auth/password-field";
@@ -21,8 +20,7 @@ function ChangeDialog({ account, onClose }: { account: Account; onClose(): void 
     if (password.normalize("NFC") === current.normalize("NFC")) {
       throw new Error("The new password is the same as the current one.");
     }
-    await provePassword(account, current);
-    await changePassword(account, password, touchRequiredKey);
+    await changePassword(account, current, password, touchRequiredKey);
     tellTabs({ type: "renewed" });
     toast("Your password was changed, and your other devices were signed out");
   }

@@ -63,6 +63,7 @@ async function switchKeys({ account, vault }: Opened, code: string, locks: NewLo
       if (opened.peek()?.vault === vault) rotating.value = progress;
       else if (progress.step === "storing") throw new Error("The notes were locked.");
     });
+    tellTabs({ type: "lock" }); // One that was opened meanwhile.
     starting.value = true;
     await open(next);
     await next.refresh(); // Closing the old account dropped this tab's key.
