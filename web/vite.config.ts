@@ -14,5 +14,5 @@ export default defineConfig({
     chunkSizeWarningLimit: 1024,
   },
   worker: { format: "es" },
-  test: { testTimeout: 120_000, hookTimeout: 120_000 },
+  test: { maxWorkers: 2, testTimeout: 120_000, hookTimeout: 120_000 },
 });

@@ -41,7 +41,7 @@ def test_an_app_counts_only_once_confirmed(server, owner, stranger, visitor, att
     assert attempt(f" {app.code(1)[:3]} {app.code(1)[3:]}\n") == RIGHT
     times = dict.fromkeys(("created_at", "last_used_at"), server.clock())
     assert mfa.factors(owner)["factors"] == [
-        {"id": setup["id"], "kind": "totp", "name": "Authenticator app", **times}
+        {"id": setup["id"], "kind": "totp", "name": "Authenticator app", "credential_id": None, **times}
     ]
 
 

@@ -46,7 +46,12 @@ def test_limits_settings_and_live_routes_match():
     assert set(LIMITED_ROUTES.values()) == DEFAULTS.keys() - {"rate_csp_total"}
     open_to_all = {name for name, operation in served.items() if "security" not in operation}
     second_factors = {name for name in served if name.startswith("POST /api/auth/mfa/")}
-    assert (open_to_all | second_factors) - LIMITED_ROUTES.keys() == {"GET /healthz", "GET /api/config"}
+    assert (open_to_all | second_factors) - LIMITED_ROUTES.keys() == {
+        "GET /healthz",
+        "GET /readyz",
+        "GET /metrics",
+        "GET /api/config",
+    }
 
 
 def test_each_route_obeys_its_own_setting_and_spares_the_others(server, visitor):

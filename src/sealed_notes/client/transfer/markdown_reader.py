@@ -47,12 +47,14 @@ class MarkdownReader:
 
     def notes(self, progress: Progress | None = None) -> Iterator[PlainNote]:
         # What may be an attachment comes last, when it is known whether a note refers to it.
-        def rank(file: SourceFile) -> int:
-            return (
-                2
-                if not file.is_note()
-                else any(step.startswith(ATTACHMENTS) for step in file.path.split("/")[:-1])
-            )
+        # A user's folder can have that name too, but not at the top of an export.
+        def rank(file: SourceFile) -> tuple[int, bool, int]:
+            steps = file.path.split("/")[:-1]
+            if not file.is_note():
+                return (2, False, 0)
+            if not any(step.startswith(ATTACHMENTS) for step in steps):
+                return (0, False, 0)
+            return (1, steps[-1] == ATTACHMENTS, -len(steps))
 
         for done, file in enumerate(sorted(self._files, key=rank), 1):
             try:

@@ -21,8 +21,11 @@ const identityOf = ({ path }: SourceFile, content: string): string =>
 
 /** What may be an attachment comes last, when it is known whether a note refers to it. */
 function turnOf({ path }: SourceFile): number {
-  if (!isNote(path)) return 2;
-  return Number(`/${folderOf(path)}`.includes(`/${ATTACHMENTS}`));
+  const folder = `/${folderOf(path)}`;
+  if (!isNote(path)) return 3;
+  if (!folder.includes(`/${ATTACHMENTS}`)) return 0;
+  // A user's folder can have that name too, but not at the top of an export.
+  return folder.endsWith(`/${ATTACHMENTS}/`) ? 2 + 1 / folder.split("/").length : 1;
 }
 
 /** The file, held in memory, and its text with the line ends untouched if it is UTF-8. */
