@@ -8,7 +8,8 @@ _RUN = """async (only) => {
     const ending = document.getAnimations().filter((each) => each.effect.getTiming().iterations === 1);
     await Promise.allSettled(ending.map((each) => each.finished));
     const { violations } = await axe.run({ preload: false, resultTypes: ["violations"], ...only });
-    return violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html.slice(0, 120) + (node.any[0]?.message ?? ""))}`);
+    const describe = (node) => `${node.html.slice(0, 120)} ${node.any[0]?.message ?? ""}`;
+    return violations.map(({ id, nodes }) => `${id}: ${nodes.map(describe)}`);
 }"""
 # What scrolls sideways by design, such as a table, is not searched.
 _OVERFLOWING = """() => {
