@@ -44,13 +44,14 @@ def test_takes_user_verification_an_envelope_and_an_unspent_challenge(server, ca
     assert len(server.events("auth.mfa.login.regression")) == 1
 
 
-def test_proves_its_owner_and_goes_with_its_envelope(server, owner, visitor):
-    passkey = add_unlocking_passkey(owner)
+def test_proves_its_owner_and_goes_with_its_envelope(server, cast, owner, visitor):
+    passkey, anothers = add_unlocking_passkey(owner), add_unlocking_passkey(cast.member("another"))
     server.clock.advance(5 * MINUTE)
+    assert refusal(owner.post(f"{PASSKEY}/prove", unlock_answer(owner, anothers))) == WRONG
     assert remove(owner, passkey) == (428, "proof_needed")
     owner.post(f"{PASSKEY}/prove", unlock_answer(owner, passkey))
     assert remove(owner, passkey) == (204, None)
-    assert server.sql("SELECT 1 FROM passkey_envelopes") == []
+    assert server.sql("SELECT factor_id FROM passkey_envelopes") == [(anothers.factor_id,)]
     assert sign_in(visitor, unlock_answer(visitor, passkey)) == WRONG
 
 
