@@ -3,7 +3,9 @@
 import base64
 import json
 import logging
+import os
 import zipfile
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -29,6 +31,17 @@ def site(start_server, wiretap):
     return start_server(wrap=wiretap)
 
 
+@pytest.fixture
+def folder(tmp_path):
+    """A real vault. Without the public test files a small one stands in, so that this test never skips."""
+    if public_files := os.environ.get("NOTES_TEST_DATA"):
+        return Path(public_files, "imports", "markdown")
+    for name in ("0-Inbox/Things to configure.md", "2-Zettelkasten/wikilinks-embeds.md"):
+        (tmp_path / "vault" / name).parent.mkdir(parents=True)
+        (tmp_path / "vault" / name).write_text("سیستم عامل اندروید", "utf-8")
+    return tmp_path / "vault"
+
+
 def test_the_search_for_leaks_finds_encoded_ones():
     hidden = {
         "base64": base64.b64encode(f"x{TITLE}y".encode()),
@@ -38,9 +51,8 @@ def test_the_search_for_leaks_finds_encoded_ones():
     assert leaks([TITLE], hidden) == [(TITLE, "base64"), (TITLE, "json")]
 
 
-def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, test_data, tmp_path, caplog):
+def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, folder, tmp_path, caplog):
     caplog.set_level(logging.DEBUG, "sealed_notes")
-    folder = test_data / "imports" / "markdown"
     sources = list(folder.rglob("*.md"))
 
     first = open_device().tab()
