@@ -35,7 +35,9 @@ def create_app(path: str) -> FastAPI:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
-        connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
+        connection.executescript(
+            "PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL"
+        )
 
     metadata.create_all(engine, [items])
     counter = itertools.count(1_800_000_000_000_000)  # As wide as the server's, which follows the clock.

@@ -1,3 +1,6 @@
+import gzip
+from unittest.mock import patch
+
 import pytest
 
 from tests.support.cast import Person, refusal
@@ -27,6 +30,17 @@ def test_hashed_assets_are_compressed_and_kept(browser, page):
     icon = browser.get("/icon.svg")
     assert (icon.text, icon.headers["cache-control"]) == ("<svg/>", "no-cache")
     assert "content-encoding" not in browser.get("/api/openapi.json").headers
+
+
+def test_a_file_is_compressed_once_until_it_changes(browser, page):
+    with patch("gzip.compress", wraps=gzip.compress) as compress:
+        first, again = browser.get("/icon.svg"), browser.get("/icon.svg")
+        assert (first.text, again.text, compress.call_count) == ("<svg/>", "<svg/>", 1)
+    assert first.headers["vary"] == "Accept-Encoding"
+    known = {"if-none-match": first.headers["etag"]}
+    assert browser.get("/icon.svg", headers=known).status_code == 304
+    (page / "icon.svg").write_text("<svg></svg>")
+    assert browser.get("/icon.svg", headers=known).text == "<svg></svg>"
 
 
 def test_nothing_else_is_served(browser):

@@ -23,7 +23,7 @@ def test_rewraps_every_key_and_sends_no_content_again(server, owner, visitor):
     assert owner.post(ROTATE, packed=rotation).json()["key_set"] == rotation["key_set"]
 
     rows = owner.sync(cursor, cursor).rows
-    assert b"".join(bytes.fromhex(row.id) + row.wrapped_key for row in rows) == rotation["records"]
+    assert b"".join(sorted(bytes.fromhex(row.id) + row.wrapped_key for row in rows)) == rotation["records"]
     assert {(row.id, row.key_version, row.revision, row.content) for row in rows} == {
         (item["id"], 2, 1, None) for item in (note, folder)
     }
@@ -39,6 +39,12 @@ def test_rewraps_every_key_and_sends_no_content_again(server, owner, visitor):
     assert visitor.post("/api/auth/recovery/reset", forms.reset(owner.account)).status_code == 200
 
 
+def test_keeps_the_order_of_changes(owner):
+    notes = owner.store(*(forms.note() for _ in range(20)))
+    owner.post(ROTATE, packed=forms.rotation(owner) | {"password": None}).raise_for_status()
+    assert [row.id for row in owner.sync().rows] == [note["id"] for note in notes]
+
+
 def test_is_refused_whole_unless_it_covers_exactly_the_current_items(owner):
     note, _ = owner.store(forms.note(), forms.note())
 
@@ -50,7 +56,8 @@ def test_is_refused_whole_unless_it_covers_exactly_the_current_items(owner):
 
     good = forms.rotation(owner)
     one, two = good["records"][:KEY_RECORD_BYTES], good["records"][KEY_RECORD_BYTES:]
-    for records in (b"", one, one + one, one + two + bytes(KEY_RECORD_BYTES), one + two[:-1]):
+    extra = bytes(KEY_RECORD_BYTES)
+    for records in (b"", one, one + one, two + one, one + two + two, one + two + extra, one + two[:-1]):
         assert refused(good | {"records": records}) == (409, "items_changed")
     for version in (1, 3):
         assert refused(good | {"key_set": forms.key_set(version)}) == (409, "key_version_mismatch")

@@ -82,13 +82,13 @@ def test_work_does_not_grow_with_the_vault_or_the_batch(owner):
 
 
 def test_page_is_one_snapshot(cast, owner, monkeypatch):
-    first, phone, change_sizes = owner.store(note()), cast.copy(owner), queries.change_sizes
+    first, phone, change_totals = owner.store(note()), cast.copy(owner), queries.change_totals
 
     def write_meanwhile(*arguments):
         phone.store(edit(first))
-        return change_sizes(*arguments)
+        return change_totals(*arguments)
 
-    monkeypatch.setattr(queries, "change_sizes", write_meanwhile)
+    monkeypatch.setattr(queries, "change_totals", write_meanwhile)
     page = owner.sync()
     assert ([row.content for row in page.rows], page.revision_total) == ([first["content"]], 1)
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from fastapi import FastAPI
 from starlette.middleware import Middleware
-from starlette.middleware.gzip import GZipMiddleware
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from sealed_notes.protocol.clock import Clock, system_clock
@@ -51,6 +50,5 @@ def create_app(
     app.state.watcher = Watcher(context)
     app.state.metrics = metrics
     app.state.page = page
-    # Only the page is compressed: ciphertext does not shrink, and compressed secrets leak by their size.
-    app.router.default = GZipMiddleware(Page(page), compresslevel=6)
+    app.router.default = Page(page)
     return app

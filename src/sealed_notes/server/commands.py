@@ -1,5 +1,6 @@
 """What `notes serve` does."""
 
+import gc
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -23,6 +24,9 @@ def serve(settings: Settings, say: Callable[[str], None]) -> None:
     with listen(settings.host, settings.port) as listener, suppress(KeyboardInterrupt):
         app = create_app(settings)
         say("\n".join(_announce(app.state.context, listener)))
+        # What is loaded by now stays for good. Each full collection would walk it, in some request's time.
+        gc.collect()
+        gc.freeze()
         uvicorn.Server(uvicorn_config(app)).run([listener])
 
 

@@ -9,6 +9,7 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from sealed_notes.server.db.database import WAIT_SECONDS, Database
 from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
 
 _WRITER_PRAGMAS = (
+    # For a new database. A page of the default size holds only one note of 2 KB, and stays half empty.
+    "page_size = 8192",
     "journal_mode = WAL",
     "synchronous = FULL",
     "foreign_keys = ON",
@@ -121,7 +124,7 @@ def _engine(path: Path, pragmas: tuple[str, ...], **pool: int) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
         # Otherwise one byte that is not UTF-8 would stop the audit log's check before it could name the row.
-        connection.text_factory = lambda data: data.decode(errors="replace")
+        connection.text_factory = methodcaller("decode", "utf-8", "replace")
         for pragma in pragmas:
             connection.execute(f"PRAGMA {pragma}")
 

@@ -1,11 +1,17 @@
-"""Serves the browser app for every address that is not a route."""
+"""Serves the browser app for every address that is not a route.
 
+Only these files are compressed: ciphertext does not shrink, and compressed secrets leak by their size.
+"""
+
+import gzip
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
-from starlette.responses import HTMLResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Receive, Scope, Send
 
@@ -21,6 +27,12 @@ class PageNotBuilt(Refusal):
     message = "The browser app is not built. Run 'make page' in the checkout. The API works without it."
 
 
+@lru_cache(maxsize=1024)  # Several builds' worth. One takes under 2 MB.
+def _compressed(file: Path, _etag: str) -> bytes:
+    """The tag changes with the file, so a rebuilt one is compressed again."""
+    return gzip.compress(file.read_bytes(), compresslevel=6)
+
+
 class Page:
     def __init__(self, folder: Path) -> None:
         self.index = folder / "index.html"
@@ -31,7 +43,7 @@ class Page:
         if _SCREEN.fullmatch(path):
             response = await self._index(scope["method"])
         elif scope["method"] in SAFE_METHODS:
-            response = await self.files.get_response(self.files.get_path(scope), scope)
+            response = await self._file(scope)
         else:
             raise NotFound
         # An asset's name holds the hash of its content. Anything else can change with a release.
@@ -41,6 +53,16 @@ class Page:
                 "public, max-age=31536000, immutable" if hashed else "no-cache"
             )
         await response(scope, receive, send)
+
+    async def _file(self, scope: Scope) -> Response:
+        response = await self.files.get_response(self.files.get_path(scope), scope)
+        response.headers["vary"] = "Accept-Encoding"
+        takes_gzip = "gzip" in Headers(scope=scope).get("accept-encoding", "")
+        if not (takes_gzip and isinstance(response, FileResponse)):
+            return response
+        headers = {name: response.headers[name] for name in ("content-type", "last-modified", "etag", "vary")}
+        content = await run_in_threadpool(_compressed, Path(response.path), headers["etag"])
+        return Response(content, headers=headers | {"content-encoding": "gzip"})
 
     async def _index(self, method: str) -> Response:
         if method not in SAFE_METHODS:

@@ -60,29 +60,27 @@ def apply_key_set(ctx: Context, conn: Connection, owner_id: int, form: Rotation 
         raise KeyVersionMismatch
     current = queries.wrapped_keys(conn, owner_id)
     # The hash also catches an item that was deleted and revived, with another key under the same id.
-    same_ids = [item_id for item_id, _ in rewrapped] == [item_id for item_id, _ in current]
-    if not same_ids or not matches(_as_records(current), form.replaces_records):
+    if list(rewrapped) != sorted(current) or not matches(_as_records(current), form.replaces_records):
         raise ItemsChanged
     now = ctx.clock()
-    version = vault.key_version = form.key_set.version
-    rows = {
-        item_id: {"wrapped_key": key, "key_version": version, "seq": vault.advance(now)}
-        for item_id, key in rewrapped
-    }
-    queries.update_items(conn, owner_id, rows)
+    vault.key_version = form.key_set.version
+    # Items keep their order of change, which is also near to their order on disk.
+    keys = ((item_id, rewrapped[item_id], vault.advance(now)) for item_id in current)
+    queries.set_wrapped_keys(conn, owner_id, vault.key_version, keys)
     queries.set_key_set(conn, owner_id, form.key_set, now)
     queries.save_vault(conn, owner_id, vault)
-    return len(rows)
+    return len(current)
 
 
-def _as_records(keys: list[tuple[str, bytes]]) -> bytes:
-    return b"".join(bytes.fromhex(item_id) + key for item_id, key in keys)
+def _as_records(keys: dict[str, bytes]) -> bytes:
+    return b"".join([bytes.fromhex(item_id) + keys[item_id] for item_id in sorted(keys)])
 
 
-def _from_records(records: bytes) -> list[tuple[str, bytes]]:
-    if len(records) % KEY_RECORD_BYTES:
-        raise ItemsChanged
-    return [
-        (records[start : start + _ID_BYTES].hex(), records[start + _ID_BYTES : start + KEY_RECORD_BYTES])
+def _from_records(records: bytes) -> dict[str, bytes]:
+    keys = {
+        records[start : start + _ID_BYTES].hex(): records[start + _ID_BYTES : start + KEY_RECORD_BYTES]
         for start in range(0, len(records), KEY_RECORD_BYTES)
-    ]
+    }
+    if len(keys) * KEY_RECORD_BYTES != len(records):  # A record is cut short, or an id comes twice.
+        raise ItemsChanged
+    return keys

@@ -1,10 +1,10 @@
 """SQL for vaults, key sets and items. Every function takes the owner, and every statement names it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, case, null, select
+from sqlalchemy import Connection, bindparam, case, func, null, select
 
 from sealed_notes.protocol.accounts import KeySet
 from sealed_notes.protocol.items import Kind, Row
@@ -39,6 +39,12 @@ class Stored(NamedTuple):
     files: str | None
 
 
+class Totals(NamedTuple):
+    changes: int
+    size: int
+    last: int
+
+
 # Built once, because building a statement costs more than running it.
 _MINE = items.c.owner_id == bindparam("owner")
 _AMONG_IDS = items.c.id.in_(bindparam("ids", expanding=True))
@@ -52,11 +58,13 @@ _UPDATE_ITEM = items.update().where(_MINE, items.c.id == bindparam("item"))
 _CHANGED = (_MINE, items.c.seq > bindparam("after"))
 _IS_NEWS = items.c.content_seq > bindparam("have")
 _CHANGE_SIZES = (
-    select(items.c.seq, case((_IS_NEWS, items.c.size), else_=0))
+    select(items.c.seq, case((_IS_NEWS, items.c.size), else_=0).label("size"))
     .where(*_CHANGED)
     .order_by(items.c.seq)
     .limit(bindparam("limit"))
 )
+_SIZES = _CHANGE_SIZES.subquery()
+_CHANGE_TOTALS = select(func.count(), func.coalesce(func.sum(_SIZES.c.size), 0), func.max(_SIZES.c.seq))
 _CHANGED_ROWS = (
     select(
         *(case((_IS_NEWS, items.c[n]), else_=null()) if n == "content" else items.c[n] for n in Row._fields)
@@ -86,10 +94,19 @@ def current_key_set(conn: Connection, owner_id: int) -> tuple[KeySet, int]:
     return KeySet.model_validate(row, from_attributes=True), row.created_at
 
 
-def wrapped_keys(conn: Connection, owner_id: int) -> list[tuple[str, bytes]]:
-    """By id. Sorted here, because the database's order depends on its locale."""
+def wrapped_keys(conn: Connection, owner_id: int) -> dict[str, bytes]:
+    """By id, oldest change first."""
     query = select(items.c.id, items.c.wrapped_key).where(_MINE, items.c.kind != "tombstone")
-    return sorted((item_id, key) for item_id, key in conn.execute(query, {"owner": owner_id}).all())
+    return dict(conn.execute(query.order_by(items.c.seq), {"owner": owner_id}).all())
+
+
+def set_wrapped_keys(
+    conn: Connection, owner_id: int, key_version: int, keys: Iterable[tuple[str, bytes, int]]
+) -> None:
+    """Takes each item's id, key and change number. Plain SQL, as binding by name doubles the time."""
+    update = "UPDATE items SET key_version = ?, wrapped_key = ?, seq = ? WHERE owner_id = ? AND id = ?"
+    if rows := [(key_version, key, seq, owner_id, item_id) for item_id, key, seq in keys]:
+        conn.exec_driver_sql(update if conn.dialect.name == "sqlite" else update.replace("?", "%s"), rows)
 
 
 def get_vault(conn: Connection, owner_id: int, *, lock: bool = False) -> Vault:
@@ -128,6 +145,12 @@ def find_children(conn: Connection, owner_id: int, folder_ids: Collection[str]) 
 def folder_parents(conn: Connection, owner_id: int) -> dict[str, str | None]:
     query = select(items.c.id, items.c.parent_id).where(_MINE, items.c.kind == "folder")
     return {row[0]: row[1] for row in conn.execute(query, {"owner": owner_id})}
+
+
+def change_totals(conn: Connection, owner_id: int, after: int, have: int, limit: int) -> Totals:
+    """`change_sizes`, summed up by the database."""
+    found = conn.execute(_CHANGE_TOTALS, {"owner": owner_id, "after": after, "have": have, "limit": limit})
+    return Totals(*found.one())
 
 
 def change_sizes(conn: Connection, owner_id: int, after: int, have: int, limit: int) -> list[tuple[int, int]]:

@@ -1,5 +1,7 @@
 """Reading a vault (protocol 4.4)."""
 
+from sqlalchemy import Connection
+
 from sealed_notes.protocol.items import Row, SyncPage
 from sealed_notes.protocol.limits import MIB
 from sealed_notes.server.context import Context
@@ -17,7 +19,7 @@ def sync(ctx: Context, owner_id: int, after: int, have: int) -> SyncPage:
         vault = queries.get_vault(conn, owner_id)
         cursor = vault.head
         if after < vault.head:
-            cursor = _page_end(queries.change_sizes(conn, owner_id, after, have, PAGE_ROWS + 1)) or vault.head
+            cursor = _page_end(conn, owner_id, after, have) or vault.head
             rows = queries.changed_rows(conn, owner_id, after, cursor, have)
     return SyncPage.model_construct(
         rows=rows,
@@ -36,11 +38,15 @@ def get_item(ctx: Context, owner_id: int, item_id: str) -> Row:
     return row
 
 
-def _page_end(changes: list[tuple[int, int]]) -> int | None:
+def _page_end(conn: Connection, owner_id: int, after: int, have: int) -> int | None:
     """The last change that fits the page, or None if all do. The first always fits."""
-    total = 0
-    for index, (_, size) in enumerate(changes):
+    totals = queries.change_totals(conn, owner_id, after, have, PAGE_ROWS)
+    if totals.size <= PAGE_BYTES:
+        return totals.last if totals.changes == PAGE_ROWS else None
+    (end, total), *later = queries.change_sizes(conn, owner_id, after, have, PAGE_ROWS)
+    for seq, size in later:
         total += size
-        if index == PAGE_ROWS or (index > 0 and total > PAGE_BYTES):
-            return changes[index - 1][0]
-    return None
+        if total > PAGE_BYTES:
+            break
+        end = seq
+    return end
