@@ -5,15 +5,17 @@ another writes. Here only the writing connection can do either, and only while i
 lock. Readers never wait for it, and writers queue on the lock, so nobody meets "database is locked".
 """
 
+import os
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import lock_descriptor, unlock_descriptor
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
 
 from sealed_notes.protocol.limits import MIB
@@ -48,7 +50,7 @@ class SqliteDatabase(Database):
         self._writer = _engine(path, _WRITER_PRAGMAS, pool_size=1, max_overflow=0)
         self._readers = _engine(path, _READER_PRAGMAS, pool_size=8, max_overflow=-1)
         self._thread_lock = threading.Lock()
-        self._file_lock = FileLock(f"{path}.lock", mode=0o600, thread_local=False)
+        self._lock_path = f"{path}.lock"
 
     def is_open_elsewhere(self) -> bool:
         with closing(sqlite3.connect(self._path, timeout=1)) as probe:
@@ -85,7 +87,7 @@ class SqliteDatabase(Database):
         if not self._thread_lock.acquire(timeout=WAIT_SECONDS):
             raise TimeoutError("another request holds the write lock")
         try:
-            with self._file_lock.acquire(timeout=WAIT_SECONDS, poll_interval=0.002):
+            with _file_lock(self._lock_path):
                 yield
         finally:
             self._thread_lock.release()
@@ -95,6 +97,24 @@ class SqliteDatabase(Database):
         if code == sqlite3.SQLITE_FULL:
             return DiskFull()
         return Unavailable() if code in _MACHINE_FAILURES else None
+
+
+@contextmanager
+def _file_lock(path: str) -> Iterator[None]:
+    """The same lock as `FileLock`, whose bookkeeping would take a tenth of a save's time."""
+    file = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        deadline = time.monotonic() + WAIT_SECONDS
+        while not lock_descriptor(file, blocking=False):
+            if time.monotonic() > deadline:
+                raise TimeoutError("another process holds the write lock")
+            time.sleep(0.002)
+        try:
+            yield
+        finally:
+            unlock_descriptor(file)
+    finally:
+        os.close(file)
 
 
 def _create_privately(path: Path) -> None:

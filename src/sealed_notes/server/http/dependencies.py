@@ -8,9 +8,14 @@ from sealed_notes.server.context import Context
 from sealed_notes.server.http.visitor import Visitor, describe_visitor
 
 
-async def _context(request: Request) -> Context:
+def context_of(request: Request) -> Context:
+    """For dependencies that run with most requests: FastAPI resolves each of theirs anew."""
     context: Context = request.app.state.context
     return context
+
+
+async def _context(request: Request) -> Context:
+    return context_of(request)
 
 
 AppContext = Annotated[Context, Depends(_context)]

@@ -5,7 +5,7 @@ from ipaddress import IPv6Network
 from anyio import CapacityLimiter, to_thread
 from fastapi import Request
 
-from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.http.dependencies import context_of
 from sealed_notes.server.http.visitor import client_address
 from sealed_notes.server.rate_limits import buckets
 from sealed_notes.server.rate_limits.rates import Rate
@@ -49,7 +49,8 @@ class Throttle:
         # Apart from the routes' threads: a flood waits here, holding neither one of those nor a connection.
         self._threads = CapacityLimiter(_THREADS)
 
-    async def __call__(self, request: Request, ctx: AppContext) -> None:
+    async def __call__(self, request: Request) -> None:
+        ctx = context_of(request)
         route = f"{request.method} {request.scope['route'].path}"
         setting = LIMITED_ROUTES.get(route)
         rates: tuple[Rate, ...] = getattr(ctx.settings, setting) if setting else ()

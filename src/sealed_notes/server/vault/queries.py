@@ -54,6 +54,7 @@ _LOCK_VAULT = _VAULT.with_for_update()
 _SAVE_VAULT = vaults.update().where(_MY_VAULT)
 _STORED = select(*(items.c[name] for name in Stored._fields)).where(_MINE)
 _STORED_BY_ID = _STORED.where(_AMONG_IDS)
+_ONE_STORED = _STORED.where(items.c.id == bindparam("item"))
 _UPDATE_ITEM = items.update().where(_MINE, items.c.id == bindparam("item"))
 _CHANGED = (_MINE, items.c.seq > bindparam("after"))
 _IS_NEWS = items.c.content_seq > bindparam("have")
@@ -128,7 +129,10 @@ def find_row(conn: Connection, owner_id: int, item_id: str) -> Row | None:
 
 
 def find_stored(conn: Connection, owner_id: int, ids: Collection[str]) -> dict[str, Stored]:
-    rows = conn.execute(_STORED_BY_ID, {"owner": owner_id, "ids": list(ids)})
+    if len(ids) == 1:  # As in most saves. A list makes SQLAlchemy rewrite the statement.
+        rows = conn.execute(_ONE_STORED, {"owner": owner_id, "item": next(iter(ids))})
+    else:
+        rows = conn.execute(_STORED_BY_ID, {"owner": owner_id, "ids": list(ids)})
     return {row[0]: Stored(*row) for row in rows.all()}
 
 
