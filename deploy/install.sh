@@ -175,12 +175,15 @@ tls_lines() {
 }
 
 site_text() {
-  local ciphers=(ECDHE-{ECDSA,RSA}-{AES128-GCM-SHA256,AES256-GCM-SHA384,CHACHA20-POLY1305})
+  local ciphers=(ECDHE-{ECDSA,RSA}-{AES256-GCM-SHA384,CHACHA20-POLY1305,AES128-GCM-SHA256})
   local shared="    server_name $domain;
     server_tokens off;
+    charset utf-8;
     access_log $logs/notes.access.log sealed_notes;
     # Below crit, nginx quotes the request with its query string.
     error_log $logs/notes.error.log crit;"
+  # A program that sends its cookies in the clear should find out, and not be led on to HTTPS.
+  local plain_http="if (\$uri ~ ^/api/) { return 403; } return 301 $url\$request_uri;"
   cat <<END
 # Written by install.sh, which replaces it on every run.
 limit_req_zone \$binary_remote_addr zone=sealed_notes:10m rate=100r/s;
@@ -197,7 +200,7 @@ server {
 $(listen_lines "$http_port")
 $shared
     location /.well-known/acme-challenge/ { root $root/var/www/html; }
-    location / { return 301 $url\$request_uri; }
+    location / { $plain_http }
 }
 
 server {
@@ -205,9 +208,11 @@ $(tls_lines)
 $shared
     ssl_protocols TLSv1.2 TLSv1.3;
     ssl_ciphers $(IFS=: && echo "${ciphers[*]}");
+    ssl_prefer_server_ciphers on;
     ssl_session_cache shared:sealed_notes_tls:10m;
     ssl_session_tickets off;
-    error_page 497 =301 $url\$request_uri;
+    error_page 497 = @plain_http;
+    location @plain_http { $plain_http }
 
     # The app sends the other security headers. An add_header in a location would drop this one there.
     add_header Strict-Transport-Security "max-age=31536000; includeSubDomains" always;

@@ -138,13 +138,16 @@ def test_the_site_speaks_modern_tls_and_redirects_to_its_port(edge):
         context.set_alpn_protocols(["h2"])
         connection = socket.create_connection(("127.0.0.1", edge.port))
         with context.wrap_socket(connection, server_hostname="localhost") as tls:
-            return tls.selected_alpn_protocol()
+            return tls.selected_alpn_protocol(), tls.cipher()[0]
 
-    assert handshake("ECDHE-ECDSA-AES128-GCM-SHA256") == "h2"
+    good, best = "ECDHE-ECDSA-AES128-GCM-SHA256", "ECDHE-ECDSA-AES256-GCM-SHA384"
+    assert [handshake(good), handshake(f"{good}:{best}")] == [("h2", good), ("h2", best)]
     with pytest.raises(ssl.SSLError):
         handshake("ECDHE-ECDSA-AES128-SHA256")
     for port in (edge.http_port, edge.port):
         assert edge.http.get(f"http://127.0.0.1:{port}/a?b").headers["location"] == f"{edge.url}/a?b"
+        refused = edge.http.post(f"http://127.0.0.1:{port}/api/auth/login")
+        assert (refused.status_code, refused.headers["content-type"]) == (403, "text/html; charset=utf-8")
     for path, status in (("/", 200), ("/metrics", 404), ("/drop", 502)):
         reply = edge.http.get(path)
         assert (reply.status_code, reply.headers["server"]) == (status, "nginx")

@@ -8,6 +8,7 @@ import pytest
 
 from sealed_notes.protocol.items import MSGPACK
 from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.operations.logs import LineFormatter
 from sealed_notes.server.vault import reading
 from tests.support import forms
 from tests.support.cast import Cast, refusal
@@ -19,7 +20,7 @@ JSON = {"content-type": "application/json"}
 HEADERS = {
     "content-security-policy": "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; "
     "img-src 'self' blob:; media-src blob:; connect-src 'self'; worker-src 'self'; manifest-src 'self'; "
-    "font-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; "
+    "font-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; "
     "require-trusted-types-for 'script'; trusted-types default dompurify",
     "cross-origin-opener-policy": "same-origin",
     "cross-origin-resource-policy": "same-origin",
@@ -71,9 +72,12 @@ def test_every_kind_of_response_has_the_headers(start_server, page, monkeypatch)
     assert {reply.headers["cache-control"] for _, reply in never_cached} == {"no-store"}
 
 
-def test_malformed_http_gets_a_problem_with_the_headers(server):
+@pytest.mark.parametrize(
+    "framing", [b"Content-Length: many", b"Content-Length: 4\r\nTransfer-Encoding: chunked"]
+)
+def test_malformed_http_gets_a_problem_with_the_headers(server, framing):
     with socket.create_connection(("127.0.0.1", server.port)) as connection:
-        connection.sendall(b"POST /api/items HTTP/1.1\r\nHost: localhost\r\nContent-Length: many\r\n\r\n")
+        connection.sendall(b"POST /api/items HTTP/1.1\r\nHost: localhost\r\n%s\r\n\r\n" % framing)
         reply = http.client.HTTPResponse(connection)
         reply.begin()
         assert (reply.status, json.load(reply)["error"]) == (400, "invalid_request")
@@ -158,8 +162,26 @@ def test_access_log_has_one_line_a_request_and_no_query_or_token(owner, caplog):
     owner.get(f"/api/auth/recovery/material?username={CANARY}")
     owner.get(f"/register%23invite={CANARY}")
     owner.get("/two%0Alines")
-    assert [message.rsplit(" ", 2)[0] for message in caplog.messages] == [
+    assert [" ".join(message.split()[:4]) for message in caplog.messages] == [
         "127.0.0.1 GET /api/auth/recovery/material 200",
         "127.0.0.1 GET /register 404",
         "127.0.0.1 GET /two%0Alines 404",
     ]
+
+
+def test_access_log_says_who_was_refused_and_why(owner, visitor, caplog):
+    caplog.set_level(logging.INFO, "sealed_notes")
+    owner.get("/api/admin/users")
+    owner.post("/api/auth/logout", headers={"x-csrf-token": None})
+    owner.get("/api/sync")
+    owner.get("/healthz")  # On the same connection, but for nobody.
+    prelogin(visitor, origin=None)
+    lines = [json.loads(LineFormatter(as_json=True).format(record)) for record in caplog.records]
+    assert [(line.get("user"), line.get("error")) for line in lines] == [
+        (owner.user_id, "not_admin"),
+        (owner.user_id, "bad_csrf"),
+        (owner.user_id, None),
+        (None, None),
+        (None, "bad_origin"),
+    ]
+    assert caplog.messages[0].endswith(f" ms user={owner.user_id} error=not_admin")

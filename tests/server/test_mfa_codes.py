@@ -117,7 +117,7 @@ def test_ten_backup_codes_work_once_each_until_they_are_replaced(server, owner, 
 
     new = owner.post(f"{MFA}/backup-codes").json()["codes"]
     assert len({*old, *new}) == 20
-    assert all(re.fullmatch(r"([A-Z2-9]{4}-){3}[A-Z2-9]{4}", code) for code in new)
+    assert all(re.fullmatch(r"([A-Z2-9]{4}-){5}[A-Z2-9]{4}", code) for code in new)
     assert attempt(old[1]) == WRONG
     assert [attempt(code.replace("-", "")) for code in new] == [RIGHT] * 10
     assert mfa.factors(owner)["backup_codes_left"] == 0

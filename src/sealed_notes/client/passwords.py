@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)  # Unless a program says otherwise, warnings g
 _SHORTEST = 12
 _LOWEST_SCORE = 3
 _SCORED = 72  # zxcvbn refuses more, as its time grows steeply with length.
+_OWN_WORDS = ("sealed", "notes", "sealednotes", "sealed notes", "sealed-notes", "sealed_notes")
 
 
 def accept_new_password(transport: Transport, password: str, username: str) -> None:
@@ -36,7 +37,7 @@ def check_new_password(password: str, username: str) -> None:
     password = unicodedata.normalize("NFC", password)
     if len(password) < _SHORTEST:
         raise WeakPassword(f"A password needs at least {_SHORTEST} characters.")
-    result = zxcvbn(password[:_SCORED], user_inputs=[unicodedata.normalize("NFC", username)])
+    result = zxcvbn(password[:_SCORED], user_inputs=[unicodedata.normalize("NFC", username), *_OWN_WORDS])
     if result["score"] < _LOWEST_SCORE:
         advice = (
             "That password is too easy to guess.",

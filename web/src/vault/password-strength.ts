@@ -6,14 +6,11 @@ const zxcvbn = new ZxcvbnFactory({ dictionary, graphs: adjacencyGraphs });
 
 /** Longer input makes the estimate slow and no better. */
 const RATED_CHARACTERS = 72;
+const OWN_WORDS = ["sealed", "notes", "sealednotes", "sealed notes", "sealed-notes", "sealed_notes"];
 
 export function ratePassword(typed: string, username: string): Strength {
   const characters = [...typed.normalize("NFC")];
-  const { score } = zxcvbn.check(characters.slice(0, RATED_CHARACTERS).join(""), [
-    username,
-    "sealed",
-    "notes",
-  ]);
+  const { score } = zxcvbn.check(characters.slice(0, RATED_CHARACTERS).join(""), [username, ...OWN_WORDS]);
   if (characters.length < MIN_PASSWORD_LENGTH) {
     const refusal = `That password is too short. Use at least ${MIN_PASSWORD_LENGTH} characters.`;
     return { score: Math.min(score, 1), refusal };

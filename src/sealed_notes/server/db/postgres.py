@@ -1,5 +1,7 @@
 """PostgreSQL. Writers run side by side, and lock the rows that they check."""
 
+import os
+import re
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -16,6 +18,17 @@ _NOT_WRITABLE = {"25006", "42501"}  # A read-only standby, and a role that lacks
 _KEEPALIVE = {"keepalives_idle": "10", "keepalives_interval": "5", "keepalives_count": "3"}
 _UNANSWERED = {"tcp_user_timeout": "25000"}
 _CONNECTION_DEFAULTS = {"connect_timeout": "10"} | _KEEPALIVE | _UNANSWERED
+_THIS_MACHINE = re.compile(r"|[/@].*|localhost|127\.0\.0\.1|::1")  # A socket, or loopback.
+
+
+def _tls_default(url: URL) -> dict[str, str]:
+    """Left to itself, the driver accepts any certificate, or no TLS at all."""
+    query = url.normalized_query
+    named = [url.host or "", *query.get("host", ()), *query.get("hostaddr", ())]
+    hosts = ",".join(named if any(named) else (os.environ.get(name, "") for name in ("PGHOST", "PGHOSTADDR")))
+    if "PGSSLMODE" in os.environ or all(map(_THIS_MACHINE.fullmatch, hosts.split(","))):
+        return {}
+    return {"sslmode": "verify-full"}
 
 
 def _configure(connection: Any, _record: object) -> None:
@@ -35,7 +48,7 @@ class PostgresDatabase(Database):
     def __init__(self, url: URL) -> None:
         try:
             self._engine = create_engine(
-                url.set(query={**_CONNECTION_DEFAULTS, **url.query}),
+                url.set(query={**_CONNECTION_DEFAULTS, **_tls_default(url), **url.query}),
                 hide_parameters=True,
                 # A statement that waited for a lock must see what the lock's holder committed.
                 isolation_level="READ COMMITTED",

@@ -11,7 +11,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sealed_notes.server.http.visitor import client_address
-from sealed_notes.server.operations.logs import request_id
+from sealed_notes.server.operations.logs import request_facts, request_id
 
 log = logging.getLogger(__name__)
 
@@ -33,16 +33,18 @@ class AccessLog:
         offered = Headers(scope=scope).get("x-request-id", "")
         this_id = offered if _PROXY_ID.fullmatch(offered) else secrets.token_hex(16)
         request_id.set(this_id)
+        facts: dict[str, int | str] = {}
+        request_facts.set(facts)
 
         async def log_reply(message: Message) -> None:
             if message["type"] == "http.response.start":
                 message["headers"] = [*message.get("headers", ()), (b"x-request-id", this_id.encode())]
-                self._record(scope, message["status"], time.perf_counter() - started)
+                self._record(scope, message["status"], time.perf_counter() - started, facts)
             await send(message)
 
         return await self.app(scope, receive, log_reply)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+    def _record(self, scope: Scope, status: int, seconds: float, facts: dict[str, int | str]) -> None:
         # Cut where an escaped query or fragment starts: some mail programs escape a link's "#".
         path = quote(scope["path"][:200].partition("#")[0].partition("?")[0])
         fields = {
@@ -52,6 +54,7 @@ class AccessLog:
             "status": status,
             "ms": round(seconds * 1000),
         }
-        log.info("%s %s %s %d %d ms", *fields.values(), extra={"fields": fields})
+        more = "".join(f" {name}={value}" for name, value in facts.items())
+        log.info("%s %s %s %d %d ms%s", *fields.values(), more, extra={"fields": fields | facts})
         if self.observe:
             self.observe(scope["method"], getattr(scope.get("route"), "path", "page"), status, seconds)

@@ -18,6 +18,7 @@ CONTENT_SECURITY_POLICY = "; ".join(
         "worker-src 'self'",
         "manifest-src 'self'",
         "font-src 'self'",
+        "object-src 'none'",
         "base-uri 'none'",
         "form-action 'self'",
         "frame-ancestors 'none'",

@@ -14,6 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sealed_notes.protocol.accounts import Problem
 from sealed_notes.server.errors import InvalidRequest, NotFound, Refusal
+from sealed_notes.server.operations.logs import log_with_request
 
 log = logging.getLogger(__name__)
 
@@ -91,5 +92,6 @@ def summary(error: BaseException) -> str:
 
 
 def _reply(status: int, code: str, message: str, headers: Mapping[str, str] | None = None) -> Response:
+    log_with_request(error=code)
     body = Problem(error=code, message=message).model_dump_json()
     return Response(body, status, headers, media_type="application/json")

@@ -14,6 +14,7 @@ from sealed_notes.server.logins import service
 from sealed_notes.server.logins.queries import Caller, Login
 from sealed_notes.server.logins.service import ACCESS_LIFETIME, REFRESH_LIFETIME, Tokens
 from sealed_notes.server.mfa.tickets import TICKET_LIFETIME
+from sealed_notes.server.operations.logs import log_with_request
 
 
 class Cookie(NamedTuple):
@@ -67,6 +68,7 @@ def submitted_csrf(request: Request) -> str:
 
 def _caller(request: Request, ctx: AppContext, access_token: AccessToken) -> Caller:
     caller = service.authenticate(ctx, access_token, request.headers.get("x-account-id"))
+    log_with_request(user=caller.login.user_id)
     if request.method not in SAFE_METHODS:
         service.check_csrf(caller.login, submitted_csrf(request))
     return caller

@@ -9,7 +9,7 @@ from sealed_notes.server.db.tables import backup_codes
 
 COUNT = 10
 _ALPHABET = "ABCDEFGHJKLMNPQRSTUVWXYZ23456789"  # Without I, O, 0 and 1, which are misread on paper.
-_GROUPS, _GROUP_LENGTH = 4, 4  # 80 bits.
+_GROUPS, _GROUP_LENGTH = 6, 4  # 120 bits: too many to guess against a fast hash, even with its key.
 
 
 def replace(conn: Connection, key: AuditKey, user_id: int) -> list[str]:

@@ -9,6 +9,12 @@ from sealed_notes.server.redaction import redact
 from sealed_notes.server.settings import Settings
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+request_facts: ContextVar[dict[str, int | str]] = ContextVar("request_facts")
+
+
+def log_with_request(**facts: int | str) -> None:
+    """Adds to the present request's line. Its threads see the same dictionary."""
+    request_facts.get({}).update(facts)
 
 
 class LineFormatter(logging.Formatter):
