@@ -85,3 +85,12 @@ def test_a_new_recovery_code_works_and_deleting_the_account_clears_the_device(ta
     assert site.sql("SELECT id FROM users") == []
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
     assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+
+
+def test_every_screen_offers_to_sign_out(tab, site):
+    for path in ("/import", "/admin", "/settings/activity"):
+        tab.go(path)
+        expect(tab.button("Sign out")).to_be_visible()
+    tab.button("Sign out").click()
+    expect(tab.button("Sign in")).to_be_visible()
+    assert len(site.events("auth.logout")) == 1

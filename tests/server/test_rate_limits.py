@@ -43,7 +43,7 @@ def test_limits_settings_and_live_routes_match():
         for method, operation in methods.items()
     }
     assert LIMITED_ROUTES.keys() <= served.keys()
-    assert set(LIMITED_ROUTES.values()) == DEFAULTS.keys() - {"rate_csp_total"}
+    assert set(LIMITED_ROUTES.values()) == DEFAULTS.keys() - {"rate_csp_total", "rate_flagged_notes"}
     open_to_all = {name for name, operation in served.items() if "security" not in operation}
     second_factors = {name for name in served if name.startswith("POST /api/auth/mfa/")}
     assert (open_to_all | second_factors) - LIMITED_ROUTES.keys() == {
@@ -202,4 +202,16 @@ def test_a_refused_refresh_leaves_the_login_and_its_token_alone(server, owner):
 def test_default_lets_a_full_account_be_flagged_in_one_go(server, owner):
     note = owner.store(forms.note())
     for batch in range(server.settings.max_items // 1000):
-        owner.flag(note, value=batch % 2 == 0).raise_for_status()
+        owner.flag(*[note] * 1000, value=batch % 2 == 0).raise_for_status()
+
+
+@pytest.mark.settings(rate_flagged_notes="4/minute")
+def test_one_account_cannot_flood_the_audit_log_with_flags(server, owner, stranger):
+    notes = owner.store(*(forms.note() for _ in range(5)))
+    assert refusal(owner.flag(*notes[:3])) == (204, None)
+    reply = owner.flag(*notes[3:])
+    assert (refusal(reply), reply.headers["retry-after"]) == (LIMITED, "15")
+    assert len(server.events("note.")) == 3
+    assert refusal(stranger.flag(*stranger.store(forms.note(), forms.note()))) == (204, None)
+    server.clock.advance(MINUTE)
+    assert refusal(owner.flag(*notes, value=False)) == (204, None)  # A full bucket admits any one request.

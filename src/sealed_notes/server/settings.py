@@ -76,6 +76,7 @@ class Settings(BaseSettings):
     rate_recovery: Rates = parse_rates("10/minute, 30/hour")
     rate_mfa: Rates = parse_rates("20/minute, 200/hour")
     rate_flags: Rates = parse_rates("600/minute, 10000/hour")
+    rate_flagged_notes: Rates = parse_rates("300000/day")
     rate_csp_report: Rates = parse_rates("10/minute, 50/day")
     rate_csp_total: Rates = parse_rates("60/hour, 200/day")
     # Each request that hashes or waits holds one of 40 threads. These ceilings leave 16 for all others.

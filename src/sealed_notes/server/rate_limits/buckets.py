@@ -23,27 +23,33 @@ class RateLimited(Refusal):
         seconds = math.ceil(wait / SECOND)
         count, unit = (seconds, "second") if seconds < 120 else (math.ceil(seconds / 60), "minute")
         super().__init__(
-            f"Too many requests have come from your address. Try again in {count} {unit}{'s' * (count != 1)}."
+            f"Too many requests have come from you. Try again in {count} {unit}{'s' * (count != 1)}."
         )
         self.retry_after = seconds
 
 
-def spend(ctx: Context, buckets: Mapping[str, Rate]) -> None:
-    """Takes a token from each named bucket, or raises and takes none. A database failure raises too."""
+def spend(ctx: Context, buckets: Mapping[str, Rate], tokens: int = 1) -> None:
+    """Takes tokens from each named bucket, or raises and takes none. A database failure raises too."""
     # Checked twice: first so that a refused flood never takes the write lock, and again where it counts.
     with ctx.db.read() as conn:
         stored = conn.execute(rate_buckets.select().where(rate_buckets.c.name.in_(buckets)))
-        _after_spending(buckets, {row.name: row.full_at for row in stored}, ctx.clock())
+        _after_spending(buckets, {row.name: row.full_at for row in stored}, ctx.clock(), tokens)
     with ctx.db.write() as conn:
         locked = {name: _lock(conn, name) for name in sorted(buckets)}
         now = ctx.clock()
-        for name, full_at in _after_spending(buckets, locked, now).items():
+        for name, full_at in _after_spending(buckets, locked, now, tokens).items():
             conn.execute(rate_buckets.update().where(rate_buckets.c.name == name).values(full_at=full_at))
         _sweep(conn, now)
 
 
-def _after_spending(buckets: Mapping[str, Rate], full_at: Mapping[str, int], now: int) -> dict[str, int]:
-    debts = {name: _debt(rate, full_at.get(name, now), now) + rate.interval for name, rate in buckets.items()}
+def _after_spending(
+    buckets: Mapping[str, Rate], full_at: Mapping[str, int], now: int, tokens: int
+) -> dict[str, int]:
+    # No more than a bucket holds, or no wait would be long enough.
+    debts = {
+        name: _debt(rate, full_at.get(name, now), now) + min(tokens, rate.count) * rate.interval
+        for name, rate in buckets.items()
+    }
     wait = max(debts[name] - rate.refill_time for name, rate in buckets.items())
     if wait > 0:
         raise RateLimited(wait)

@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 from sealed_notes.protocol.items import FLAG_BITS, Kind, Move, SetFlag
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
+from sealed_notes.server.rate_limits import buckets
 from sealed_notes.server.settings import Settings
 from sealed_notes.server.vault import errors, queries
 from sealed_notes.server.vault.queries import Stored, Vault
@@ -34,6 +35,9 @@ def move(ctx: Context, owner_id: int, form: Move) -> None:
 
 
 def set_flag(ctx: Context, owner_id: int, form: SetFlag) -> None:
+    # Each note becomes an audit event, which no quota counts and nobody can delete for 60 days.
+    if budget := {f"flags {rate} user {owner_id}": rate for rate in ctx.settings.rate_flagged_notes}:
+        buckets.spend(ctx, budget, len(form.ids))
     bit = FLAG_BITS[form.flag]
     with ctx.db.write() as conn:
         vault = queries.get_vault(conn, owner_id, lock=True)

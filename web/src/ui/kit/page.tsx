@@ -1,6 +1,8 @@
-import { ArrowLeft, type LucideIcon } from "lucide-preact";
+import { ArrowLeft, LogOut, type LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { signOut } from "../auth/actions";
 import { Link } from "../router";
+import { Button } from "./button";
 import { classes } from "./classes";
 
 interface Titled {
@@ -18,10 +20,15 @@ interface PageProps extends Titled {
 export function Page({ title, description, tabs, wide, children }: PageProps) {
   return (
     <main class={classes("page stack", wide && "wide")}>
-      <Link href="/" class="button quiet page-back">
-        <ArrowLeft class="points-back" />
-        Back to notes
-      </Link>
+      <div class="cluster page-exits">
+        <Link href="/" class="button quiet">
+          <ArrowLeft class="points-back" />
+          Back to notes
+        </Link>
+        <Button variant="quiet" icon={LogOut} onClick={() => void signOut()}>
+          Sign out
+        </Button>
+      </div>
       <div class="heading">
         <h1>{title}</h1>
         {description && <p>{description}</p>}

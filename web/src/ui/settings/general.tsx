@@ -1,5 +1,5 @@
-import { Download, FileLock, Lock, LogOut, Upload } from "lucide-preact";
-import { lock, signOut } from "../auth/actions";
+import { Download, FileLock, Lock, Upload } from "lucide-preact";
+import { lock } from "../auth/actions";
 import { autoLockMinutes } from "../auth/idle";
 import type { Opened } from "../auth/state";
 import { Button } from "../kit/button";
@@ -36,9 +36,6 @@ export function General({ account, vault }: Opened) {
         <div class="cluster">
           <Button icon={Lock} onClick={() => void lock()}>
             Lock now
-          </Button>
-          <Button icon={LogOut} onClick={() => void signOut()}>
-            Sign out
           </Button>
         </div>
       </Section>
