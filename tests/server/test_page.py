@@ -29,6 +29,7 @@ def test_hashed_assets_are_compressed_and_kept(browser, page):
         assert "javascript" in reply.headers["content-type"]
     icon = browser.get("/icon.svg")
     assert (icon.text, icon.headers["cache-control"]) == ("<svg/>", "no-cache")
+    assert icon.headers["content-type"] == "image/svg+xml; charset=utf-8"
     assert "content-encoding" not in browser.get("/api/openapi.json").headers
 
 

@@ -57,6 +57,8 @@ class Page:
     async def _file(self, scope: Scope) -> Response:
         response = await self.files.get_response(self.files.get_path(scope), scope)
         response.headers["vary"] = "Accept-Encoding"
+        if response.headers.get("content-type", "").endswith("+xml"):
+            response.headers["content-type"] += "; charset=utf-8"
         takes_gzip = "gzip" in Headers(scope=scope).get("accept-encoding", "")
         if not (takes_gzip and isinstance(response, FileResponse)):
             return response
