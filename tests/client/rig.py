@@ -58,14 +58,24 @@ class Wire:
         return watched
 
 
+async def _discard(message):
+    pass
+
+
 async def lose_reply(app, scope, receive, send):
     """The server acts, and the connection breaks before its answer."""
-
-    async def discard(message):
-        pass
-
-    await app(scope, receive, discard)
+    await app(scope, receive, _discard)
     await send({"type": "http.response.start", "status": 200, "headers": [(b"content-length", b"9")]})
+
+
+def swap_reply(response):
+    """The server acts, and the client gets this in place of its answer."""
+
+    async def fault(app, scope, receive, send):
+        await app(scope, receive, _discard)
+        await response(scope, receive, send)
+
+    return fault
 
 
 def after(action):

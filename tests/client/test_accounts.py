@@ -7,7 +7,8 @@ from starlette.responses import JSONResponse
 from sealed_notes import Client, errors
 from sealed_notes.client.passwords import check_new_password
 from sealed_notes.protocol.fields import to_base64
-from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME
+from sealed_notes.server.accounts import invites
+from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME, swap_reply
 from tests.support import forms
 from tests.vectors.shared import MASTER_KEY, keyring
 
@@ -45,8 +46,23 @@ def test_registration_says_early_what_it_lacks(rig):
         Client.register(rig.server.url, "", PASSWORD, save_recovery_code=never)
     rig.server.restart(registration="closed")
     with pytest.raises(errors.Refused) as refusal:
-        Client.register(rig.server.url, "bob", PASSWORD, save_recovery_code=never, invite="token")
+        Client.register(rig.server.url, "bob", PASSWORD, save_recovery_code=never)
     assert refusal.value.code == "registration_closed"
+
+
+@pytest.mark.settings(registration="closed")
+def test_a_link_for_one_name_works_while_registration_is_closed(rig):
+    with rig.server.db.write() as conn:
+        link = invites.for_username(rig.server.context, conn, "bob", mfa_required=False).link
+    with Client.register(rig.server.url, "bob", PASSWORD, save_recovery_code=len, invite=link) as bob:
+        assert bob.notes() == []
+
+
+def test_a_reset_that_may_have_happened_is_not_called_refused(rig):
+    at_commit = JSONResponse({"error": "unavailable", "message": "No database."}, 503)
+    rig.wire.fail("/api/auth/recovery/reset", swap_reply(at_commit))
+    with pytest.raises(errors.ConnectionFailed, match="both recovery codes"):
+        Client.recover(rig.server.url, USERNAME, RECOVERY_CODE, NEW_PASSWORD, save_recovery_code=len)
 
 
 def test_recovery_changes_nothing_unless_all_is_in_order(rig):

@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse, PlainTextResponse
 
 from sealed_notes import Client, errors
 from sealed_notes.protocol.clock import DAY, HOUR
-from tests.client.rig import Rig, after, lose_reply
+from tests.client.rig import Rig, after, lose_reply, swap_reply
 
 REFRESH = "/api/auth/refresh"
 
@@ -62,26 +62,24 @@ def test_tokens_that_another_command_left_may_have_expired_too(rig, client, home
     }
 
 
-def test_a_lost_refresh_reply_leads_to_no_replay(rig, client, home):
-    rig.server.clock.advance(HOUR)
-    rig.wire.fail(REFRESH, lose_reply)
-    with pytest.raises(errors.ConnectionFailed):
-        client.notes()
-    with pytest.raises(errors.NotSignedIn):
-        Client.resume(home)
-    assert len(rig.wire.to(REFRESH)) == 1
-
-
 @pytest.mark.parametrize(
-    "busy",
-    [JSONResponse({"error": "rate_limited", "message": "Wait."}, 429), PlainTextResponse("Bad gateway", 502)],
+    "faults",
+    [
+        [lose_reply] * 2,
+        [swap_reply(PlainTextResponse("Bad gateway", 502))] * 2,
+        [PlainTextResponse("Gateway timeout", 504)] * 2,
+        [JSONResponse({"error": "rate_limited", "message": "Wait."}, 429)],
+    ],
 )
-def test_a_busy_server_signs_nobody_out(rig, client, busy):
+def test_a_refresh_that_fails_signs_nobody_out(rig, client, home, faults):
     rig.server.clock.advance(HOUR)
-    rig.wire.fail(REFRESH, busy)
+    rig.wire.fail(REFRESH, *faults)
     with pytest.raises((errors.Refused, errors.ConnectionFailed)):
         client.notes()
-    assert client.notes() == []
+    rig.server.clock.advance(HOUR)
+    with Client.resume(home) as later:
+        assert (later.notes(), rig.server.events("auth.refresh")) == ([], [])
+    assert json.loads((home / "client/login.json").read_text())["refresh_attempt"] is None
 
 
 @pytest.mark.settings(rate_refresh="1/day")

@@ -6,8 +6,9 @@ import pytest
 from starlette.responses import Response
 
 from sealed_notes import Client
+from sealed_notes.client.crypto.boxes import open_key, place
 from sealed_notes.client.crypto.items import Slot, seal_item
-from sealed_notes.errors import ConnectionFailed, NotSignedIn, WrongCredentials
+from sealed_notes.errors import ConnectionFailed, NotSignedIn, RolledBack, WrongCredentials
 from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME, after, lose_reply
 from tests.support.leak import old_secrets, opens_with
 from tests.vectors.shared import keyring
@@ -50,6 +51,12 @@ def everything(client):
     return texts, client.folders()
 
 
+def content_key(rig, note, client):
+    keys = client._vault.keys.current
+    where = place("item-key", keys.account_id, note.id, keys.version)
+    return open_key(keys.vault_key, where, rig.row(note)["wrapped_key"])
+
+
 def test_the_old_secrets_open_nothing_afterwards_and_the_new_ones_everything(rig, client, note):
     before, codes = everything(client), []
     stolen = old_secrets(rig.server, PASSWORD, RECOVERY_CODE)
@@ -82,7 +89,7 @@ def test_interrupted_at_each_step_everything_opens_and_another_device_keeps_its_
         for step in (f"{RENEWALS}/version", RENEWALS, f"{RENEWALS}/finish"):
             assert everything(other) == before
             passing = [after(list)] if step == RENEWALS else []  # The listing has the same path.
-            rig.wire.fail(step, *passing, Response(status_code=502))
+            rig.wire.fail(step, *passing, *[Response(status_code=502)] * 2)
             with pytest.raises(ConnectionFailed):
                 other.finish_replacing_keys()
         assert (other.finish_replacing_keys(), everything(other)) == (0, before)
@@ -110,11 +117,29 @@ def test_a_copy_that_is_ahead_of_the_server_does_not_bring_its_leaked_key_back(r
     with rig.device(tmp_path / "other") as other:
         for body in ("ahead", "further ahead"):
             other.update(other.get(note.id), body=body)
+        lost = other.add("Not in the backup")
+        leaked = content_key(rig, lost, other)
     restore()
     stolen = old_secrets(rig.server, PASSWORD, RECOVERY_CODE)
     client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
     assert client.finish_replacing_keys() == 0
     with Client.login(rig.server.url, USERNAME, NEW_PASSWORD, home=tmp_path / "other") as other:
-        assert other.repair() == 1
+        assert other.repair() == 2
         assert everything(other)[0][-1][1] == "further ahead"
+        assert content_key(rig, lost, other) != leaked
     assert not opens_with(stolen, rig.server) & {"item", "version"}
+
+
+def test_a_device_that_has_seen_the_new_keys_does_not_go_back_to_a_former_master_key(rig, client, home):
+    note = client.add("Note", "before")
+    restore = rig.backup()
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    client.update(note, body="after")
+    restore()
+    intruder = rig.device()
+    for _ in range(2):  # So that the version alone gives nothing away.
+        intruder.rotate_keys(PASSWORD)
+    with pytest.raises(RolledBack):
+        rig.device(home)
+    with Client.login(rig.server.url, USERNAME, PASSWORD, home=home, accept_older_keys=True) as agreed:
+        assert (agreed.sync(), agreed.get(note.id).body) == ([], "before")

@@ -6,9 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
+from starlette.responses import Response
 
 from sealed_notes import Client
-from sealed_notes.errors import ConnectionFailed, WrongCredentials
+from sealed_notes.errors import ConnectionFailed, DecryptionFailed, RolledBack, WrongCredentials
 from sealed_notes.protocol.clock import DAY
 from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME, after, lose_reply
 from tests.support.process import ServeProcess
@@ -52,6 +53,31 @@ def test_happens_at_sign_in_once_it_is_due(rig, client):
             assert bodies(later) == ["kept"]
         assert rig.server.sql("SELECT version FROM key_sets") == [(2,)]
     assert rig.server.sql("SELECT kdf_salt FROM users") != [salt]
+
+
+def test_the_servers_word_does_not_make_another_password_the_accounts(rig, client):
+    rig.wire.fail("/api/auth/prove", *[Response(status_code=204)] * 3)
+    with pytest.raises(DecryptionFailed, match="not the one that it claims"):
+        client.rotate_keys("x")
+    with pytest.raises(DecryptionFailed, match="not the one that it claims"):
+        client.replace_keys("x", "x", save_recovery_code=len)
+    assert not rig.wire.to(ROTATE) + rig.wire.to("/api/auth/keys/replace")
+
+
+@pytest.mark.parametrize("rotated_again", [False, True])
+def test_a_restore_from_before_a_rotation_takes_consent_and_costs_no_text(rig, client, home, rotated_again):
+    client.add("Old", "in the backup")
+    restore = rig.backup()
+    client.rotate_keys(PASSWORD)
+    client.add("New", "only here")
+    restore()
+    if rotated_again:
+        rig.device().rotate_keys(PASSWORD)
+    with pytest.raises(RolledBack, match="--accept-older-keys"):
+        rig.device(home)
+    with Client.login(rig.server.url, USERNAME, PASSWORD, home=home, accept_older_keys=True) as again:
+        assert again.repair() == 1
+    assert bodies(rig.device(home)) == bodies(rig.device()) == ["in the backup", "only here"]
 
 
 def test_a_server_killed_halfway_through_has_changed_nothing(rig, client):

@@ -8,11 +8,12 @@ import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
-from starlette.responses import HTMLResponse, RedirectResponse
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from sealed_notes import errors
 from sealed_notes.client.address import invite_token, server_origin
 from sealed_notes.client.transport import Transport
+from tests.client.rig import swap_reply
 
 
 @pytest.mark.parametrize(
@@ -71,6 +72,13 @@ def test_another_kind_of_server_is_called_that(rig, client, status):
     rig.wire.fail("/api/sync", HTMLResponse("<h1>Welcome</h1>", status))
     with pytest.raises(errors.ConnectionFailed, match="Sealed Notes"):
         client.notes()
+
+
+def test_what_is_safe_to_repeat_outlasts_a_proxys_error(rig, client):
+    for path, status in (("/api/sync", 504), ("/api/items", 502), ("/api/notes/flags", 502)):
+        rig.wire.fail(path, swap_reply(Response(status_code=status)))
+    client.set_flag(client.add("Once"), flag="pinned")
+    assert [(note.title, note.pinned) for note in rig.device().notes()] == [("Once", True)]
 
 
 def test_loopback_traffic_goes_through_no_proxy(rig, start_server, monkeypatch):

@@ -60,6 +60,26 @@ def test_parallel_guesses_get_three_tries_and_the_lock_outlives_a_restart(server
     assert sign_in(cast.visitor(), owner) == LOCKED
 
 
+def test_parallel_right_passwords_lock_nobody_out(cast, owner):
+    calls = (lambda person=cast.visitor(): sign_in(person, owner) for _ in range(5))  # noqa: B008
+    assert together(*calls) == [RIGHT] * 5
+
+
+@pytest.mark.sqlite_only
+def test_a_right_guess_that_three_wrong_ones_overtake_is_refused(server, cast, owner, visitor, monkeypatch):
+    verify = server.context.hasher.verify
+
+    def overtaken(*arguments):
+        monkeypatch.undo()
+        lock_out(cast.visitor())
+        return verify(*arguments)
+
+    monkeypatch.setattr(server.context.hasher, "verify", overtaken)
+    assert (sign_in(visitor, owner), visitor.signed_in) == (LOCKED, False)
+    monkeypatch.setattr(server.context.hasher, "verify", None)  # While it is locked, nothing is hashed.
+    assert sign_in(visitor, owner) == LOCKED
+
+
 @pytest.mark.sqlite_only
 def test_an_unknown_username_and_another_spelling_behave_the_same(owner, visitor):
     known, unknown = (

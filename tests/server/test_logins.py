@@ -74,6 +74,22 @@ def test_concurrent_use_of_one_refresh_token_is_a_replay(server, cast, owner):
     assert not any(holder.signed_in for holder in holders)
 
 
+@pytest.mark.parametrize("then", ["another attempt", "the successor was used"])
+def test_one_attempt_at_a_refresh_can_be_repeated_and_nothing_else(server, cast, owner, then):
+    attempt = {"x-refresh-attempt": forms.new_id()}
+    twins, late = [cast.copy(owner) for _ in range(2)], cast.copy(owner)
+    replies = race(server, "login_tokens", *(partial(each.post, REFRESH, headers=attempt) for each in twins))
+    assert outcomes(replies) == [(204, None)] * 2
+    assert twins[0].cookies == twins[1].cookies != owner.cookies
+    assert (twins[0].signed_in, server.events("auth.refresh")) == (True, [])
+    if then == "another attempt":
+        attempt = {"x-refresh-attempt": forms.new_id()}
+    else:
+        twins[0].post(REFRESH).raise_for_status()
+    assert refusal(late.post(REFRESH, headers=attempt)) == SIGNED_OUT
+    assert (twins[0].signed_in, len(server.events("auth.refresh.reuse"))) == (False, 1)
+
+
 def test_logout_ends_this_login_only(server, cast, owner):
     kept_cookies, phone = cast.copy(owner), cast.other_device(owner)
     assert owner.post("/api/auth/logout").status_code == 204

@@ -44,6 +44,15 @@ def test_takes_user_verification_an_envelope_and_an_unspent_challenge(server, ca
     assert len(server.events("auth.mfa.login.regression")) == 1
 
 
+@pytest.mark.sqlite_only
+def test_a_deactivated_accounts_answer_is_recorded_and_spent(server, owner, visitor):
+    answer = unlock_answer(visitor, add_unlocking_passkey(owner))
+    server.sql("UPDATE users SET active = false")
+    assert sign_in(visitor, answer) == (403, "account_deactivated")
+    server.sql("UPDATE users SET active = true")
+    assert (sign_in(visitor, answer), len(server.events("auth.login.refused"))) == (WRONG, 1)
+
+
 def test_proves_its_owner_and_goes_with_its_envelope(server, cast, owner, visitor):
     passkey, anothers = add_unlocking_passkey(owner), add_unlocking_passkey(cast.member("another"))
     server.clock.advance(5 * MINUTE)

@@ -73,6 +73,9 @@ def login(
         str | None,
         typer.Option("--code", metavar="CODE", help="A code from your authenticator app, or a backup code."),
     ] = None,
+    accept_older_keys: Annotated[
+        bool, typer.Option("--accept-older-keys", help="Go back to the keys of a server that was restored.")
+    ] = False,
     ca_file: CaFile = None,
 ) -> None:
     """Sign in, and remember the login on this device.
@@ -85,7 +88,15 @@ def login(
     server, ca_file = _choose_server(server, ca_file)
     password = read_password(password_stdin)
     with _code_step(code, from_stdin=password_stdin) as ask_code:
-        client = Client.login(server, user, password, ask_code=ask_code, home=default_home(), ca_file=ca_file)
+        client = Client.login(
+            server,
+            user,
+            password,
+            ask_code=ask_code,
+            accept_older_keys=accept_older_keys,
+            home=default_home(),
+            ca_file=ca_file,
+        )
     with client:
         say(f"Signed in to {client.server} as {client.username}.")
 

@@ -24,7 +24,14 @@ from sealed_notes.client.crypto.recovery import (
 )
 from sealed_notes.client.passwords import accept_new_password
 from sealed_notes.client.second_step import AskCode, pass_second_step
-from sealed_notes.client.transport import Transport, cookies_after, decode, enrolment_needed, parse
+from sealed_notes.client.transport import (
+    Transport,
+    cookies_after,
+    decode,
+    enrolment_needed,
+    if_unanswered,
+    parse,
+)
 from sealed_notes.errors import DecryptionFailed, InvalidInput, NotesError, Refused, WrongCredentials
 from sealed_notes.protocol.accounts import (
     Login,
@@ -66,14 +73,15 @@ def register(
         key_set=create_key_set(master_key, account_id, 1),
     )
     save_code(code)
-    reply = transport.send("POST", "/api/auth/register", registration)
+    with if_unanswered("Keep the recovery code, and try to sign in: the account may have been created."):
+        reply = transport.send("POST", "/api/auth/register", registration)
     return SignedIn(parse(reply, Session), master_key, cookies_after(reply, {}))
 
 
 def _check_admission(transport: Transport, token: str | None) -> None:
     """Spares the user from saving a recovery code for an account that cannot come to be."""
     mode = parse(transport.send("GET", "/api/config"), ServerConfig).registration
-    if mode == "closed":
+    if mode == "closed" and not token:  # A link for one username works even then.
         raise Refused("This server takes no new accounts.", "registration_closed")
     if mode in ("invite", "setup_link") and not token:
         raise Refused("This server needs an invite. Ask its operator for a link.", "invite_needed")
@@ -125,7 +133,8 @@ def recover(transport: Transport, username: str, code: str, password: str, save_
         recovery=create_recovery_credential(new_code, material.account_id, master_key),
     )
     save_code(new_code)
-    reply = transport.send("POST", "/api/auth/recovery/reset", reset)
+    with if_unanswered("Keep both recovery codes. If the new password signs in, the new code is in force."):
+        reply = transport.send("POST", "/api/auth/recovery/reset", reset)
     return SignedIn(parse(reply, Session), master_key, cookies_after(reply, {}))
 
 

@@ -7,20 +7,20 @@ from typing import Annotated, Any
 import httpx
 from pydantic import Field, RootModel
 
+from sealed_notes.client.crypto.boxes import new_id
 from sealed_notes.client.logins import LoginStore, SavedLogin
 from sealed_notes.client.passwords import accept_new_password
 from sealed_notes.client.transport import (
     ACCESS_COOKIE,
-    REFRESH_COOKIE,
     REFRESH_PATH,
-    NoReply,
     Transport,
     cookies_after,
     decode,
     login_ended,
     parse,
+    twice_if_unanswered,
 )
-from sealed_notes.errors import ConnectionFailed, NotSignedIn, Refused
+from sealed_notes.errors import NotSignedIn
 from sealed_notes.protocol.accounts import ServerConfig, Session
 from sealed_notes.protocol.fields import Counter, Model
 from sealed_notes.protocol.items import Flag, Move, NoteVersion, SetFlag, WriteBatch, WriteResult
@@ -50,26 +50,28 @@ class Api:
 
     @cached_property
     def limits(self) -> Limits:
-        return parse(self._transport.send("GET", "/api/config"), ServerConfig).limits
+        return parse(self._repeatable("GET", "/api/config"), ServerConfig).limits
 
     def session(self) -> Session:
-        return parse(self._call("GET", "/api/auth/session"), Session)
+        return parse(self._repeatable("GET", "/api/auth/session"), Session)
 
     def page(self, after: int, have: int) -> Page:
-        return parse(self._call("GET", "/api/sync", query={"after": after, "have": have}), Page)
+        return parse(self._repeatable("GET", "/api/sync", query={"after": after, "have": have}), Page)
 
     def item(self, item_id: str) -> Any:
-        return decode(self._call("GET", f"/api/items/{item_id}"))
+        return decode(self._repeatable("GET", f"/api/items/{item_id}"))
 
     def write(self, batch: WriteBatch) -> list[str]:
         """Returns the ids that were stale."""
         return parse(self._repeatable("POST", "/api/items", batch), WriteResult).stale
 
     def versions(self, item_id: str) -> list[NoteVersion]:
-        return parse(self._call("GET", f"/api/items/{item_id}/versions"), RootModel[list[NoteVersion]]).root
+        return parse(
+            self._repeatable("GET", f"/api/items/{item_id}/versions"), RootModel[list[NoteVersion]]
+        ).root
 
     def version(self, item_id: str, revision: int) -> bytes:
-        return self._call("GET", f"/api/items/{item_id}/versions/{revision:d}").content
+        return self._repeatable("GET", f"/api/items/{item_id}/versions/{revision:d}").content
 
     def put_chunk(self, file_id: str, number: int, chunk: bytes) -> None:
         self._repeatable("PUT", f"/api/files/{file_id}/{number}", chunk)
@@ -82,17 +84,17 @@ class Api:
 
     def move(self, ids: list[str], parent_id: str | None) -> None:
         for part in _batches(ids):
-            self._call("POST", "/api/items/move", Move(ids=part, parent_id=parent_id))
+            self._repeatable("POST", "/api/items/move", Move(ids=part, parent_id=parent_id))
 
     def set_flag(self, ids: list[str], flag: Flag, value: bool) -> None:
         for part in _batches(ids):
-            self._call("POST", "/api/notes/flags", SetFlag(ids=part, flag=flag, value=value))
+            self._repeatable("POST", "/api/notes/flags", SetFlag(ids=part, flag=flag, value=value))
 
     def prove(self, auth_key: bytes) -> None:
         self._call("POST", "/api/auth/prove", Proof(auth_key=auth_key))
 
     def wrapped_keys(self) -> WrappedKeys:
-        return parse(self._call("GET", "/api/auth/keys/wrapped"), WrappedKeys)
+        return parse(self._repeatable("GET", "/api/auth/keys/wrapped"), WrappedKeys)
 
     def rotate(self, rotation: Rotation) -> None:
         self._call("POST", "/api/auth/keys/rotate", rotation)
@@ -106,7 +108,7 @@ class Api:
         self.login = login
 
     def renewals(self, after: str) -> Renewals:
-        return parse(self._call("GET", "/api/auth/keys/renewals", query={"after": after}), Renewals)
+        return parse(self._repeatable("GET", "/api/auth/keys/renewals", query={"after": after}), Renewals)
 
     def stage_version(self, version: RenewedVersion) -> None:
         self._repeatable("POST", "/api/auth/keys/renewals/version", version)
@@ -116,7 +118,7 @@ class Api:
         return parse(self._repeatable("POST", "/api/auth/keys/renewals", batch), WriteResult).stale
 
     def finish_renewals(self) -> Renewals:
-        return parse(self._call("POST", "/api/auth/keys/renewals/finish"), Renewals)
+        return parse(self._repeatable("POST", "/api/auth/keys/renewals/finish"), Renewals)
 
     def check_new_password(self, password: str) -> None:
         accept_new_password(self._transport, password, self.login.username)
@@ -124,11 +126,14 @@ class Api:
     def logout(self) -> None:
         self._call("POST", "/api/auth/logout")
 
-    def _repeatable(self, method: str, path: str, body: Model | bytes | None = None) -> httpx.Response:
-        try:
-            return self._call(method, path, body)
-        except NoReply:  # Protocol 4.5 and 4.9: repeating what was stored changes nothing.
-            return self._call(method, path, body)
+    def _repeatable(
+        self,
+        method: str,
+        path: str,
+        body: Model | bytes | None = None,
+        query: Mapping[str, str | int] | None = None,
+    ) -> httpx.Response:
+        return twice_if_unanswered(lambda: self._call(method, path, body, query))
 
     def _call(
         self,
@@ -146,7 +151,7 @@ class Api:
         return self._transport.send(method, path, body, query=query, cookies=self.login.cookies)
 
     def _renew(self) -> None:
-        """Protocol 4.2: a refresh token that comes twice ends its login."""
+        """Protocol 4.2: one command at a time, since a refresh token is good for one attempt."""
         with self._store.lock():
             saved = self._store.read()
             # A login to another account may have replaced ours. Its tokens are not for this server.
@@ -157,18 +162,12 @@ class Api:
             self.login = saved
 
     def _refresh(self, saved: SavedLogin) -> SavedLogin:
-        if REFRESH_COOKIE not in saved.cookies:
-            raise login_ended()
-        # The token leaves the file first, so that neither a crash nor a lost reply leads to a replay.
-        others = {name: value for name, value in saved.cookies.items() if name != REFRESH_COOKIE}
-        self._store.write(saved.with_cookies(others))
-        try:
-            reply = self._transport.send("POST", REFRESH_PATH, cookies=saved.cookies)
-        except (ConnectionFailed, Refused) as error:
-            if not isinstance(error, NoReply):  # The server is down or busy, and the token unspent.
-                self._store.write(saved)
-            raise
-        renewed = saved.with_cookies(cookies_after(reply, others))
+        # The attempt reaches the file first, so that after a crash or a lost reply the next try repeats it.
+        attempt = saved.refresh_attempt or new_id()
+        self._store.write(saved.model_copy(update={"refresh_attempt": attempt}))
+        headers = {"X-Refresh-Attempt": attempt}
+        reply = self._transport.send("POST", REFRESH_PATH, cookies=saved.cookies, headers=headers)
+        renewed = saved.with_cookies(cookies_after(reply, saved.cookies))
         self._store.write(renewed)
         return renewed
 

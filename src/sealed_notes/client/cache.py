@@ -108,6 +108,9 @@ class Cache:
     def put(self, entry: Entry) -> None:
         self._run("INSERT OR REPLACE INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", *entry)
 
+    def forget(self, item_id: str) -> None:
+        self._run("DELETE FROM items WHERE id = ?", item_id)
+
     def mark_missing(self, ids: Iterable[str]) -> None:
         for item_id in ids:
             self._run("UPDATE items SET problem = 'missing', server_revision = 0 WHERE id = ?", item_id)
@@ -135,6 +138,9 @@ class Cache:
 
     def put_key_set(self, version: int, key_set: str) -> None:
         self._run("INSERT OR IGNORE INTO key_sets VALUES (?, ?)", version, key_set)
+
+    def forget_key_sets(self) -> None:
+        self._run("DELETE FROM key_sets")
 
     def drafts(self) -> dict[str, bytes]:
         return dict(self._run("SELECT id, sealed FROM drafts ORDER BY rowid"))

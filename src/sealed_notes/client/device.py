@@ -18,7 +18,12 @@ from sealed_notes.protocol.clock import system_clock
 
 
 def start(
-    server: str, ca_file: StrPath | None, home: StrPath | None, sign_in: Callable[[Transport], SignedIn]
+    server: str,
+    ca_file: StrPath | None,
+    home: StrPath | None,
+    sign_in: Callable[[Transport], SignedIn],
+    *,
+    accept_older_keys: bool = False,
 ) -> tuple[Vault, LoginStore]:
     store = LoginStore(None if home is None else client_folder(home))
     with ExitStack() as on_failure:
@@ -40,7 +45,12 @@ def start(
         )
         cache = on_failure.enter_context(closing(Cache(store.folder, *login.account)))
         vault = Vault(
-            Api(transport, store, login), cache, signed_in.master_key, session.key_set, system_clock
+            Api(transport, store, login),
+            cache,
+            signed_in.master_key,
+            session.key_set,
+            system_clock,
+            accept_older_keys=accept_older_keys,
         )
         with suppress(NotesError):
             _retire(store, login)

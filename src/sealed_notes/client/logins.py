@@ -20,13 +20,14 @@ class SavedLogin(Model):
     writer: str
     stored_key: WrappedKey
     cookies: dict[str, str] = Field(repr=False)
+    refresh_attempt: Id | None = Field(default=None, repr=False)  # While one is unanswered.
 
     @property
     def account(self) -> tuple[str, str]:
         return self.server, self.account_id
 
     def with_cookies(self, cookies: dict[str, str]) -> "SavedLogin":
-        return self.model_copy(update={"cookies": cookies})
+        return self.model_copy(update={"cookies": cookies, "refresh_attempt": None})
 
 
 class LoginStore:

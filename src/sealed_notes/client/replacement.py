@@ -4,12 +4,11 @@ from sealed_notes.client.accounts import SaveCode, refuse_if_key_is_needed
 from sealed_notes.client.crypto.boxes import new_key
 from sealed_notes.client.crypto.device import seal_stored_key
 from sealed_notes.client.crypto.key_set import create_key_set, open_key_set
-from sealed_notes.client.crypto.password import create_password_credential, derive_password_keys
+from sealed_notes.client.crypto.password import create_password_credential
 from sealed_notes.client.crypto.recovery import create_recovery_credential, new_recovery_code
-from sealed_notes.client.rotation import rewrapped_records, until_it_covers_all
-from sealed_notes.client.transport import NoReply, cookies_after, parse
+from sealed_notes.client.rotation import prove_password, rewrapped_records, until_it_covers_all
+from sealed_notes.client.transport import cookies_after, if_unanswered, parse
 from sealed_notes.client.vault import Vault
-from sealed_notes.errors import ConnectionFailed
 from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.replacement import Replacement
 
@@ -22,8 +21,7 @@ def replace(vault: Vault, password: str, new_password: str, save_code: SaveCode)
     if new_password != password:
         api.check_new_password(new_password)
     vault.keys.adopt(session.key_set)
-    old, auth_key = vault.keys.current, derive_password_keys(password, session.kdf).auth_key
-    api.prove(auth_key)
+    old, auth_key = vault.keys.current, prove_password(vault, session, password)
     account_id, master_key, code = old.account_id, new_key(), new_recovery_code()
     key_set = create_key_set(
         master_key, account_id, old.version + 1, (*old.former_master_keys, old.master_key)
@@ -36,18 +34,16 @@ def replace(vault: Vault, password: str, new_password: str, save_code: SaveCode)
 
     def store() -> None:
         records = rewrapped_records(api, old, new, None)
-        try:
+        with if_unanswered(
+            "So keep both passwords and both recovery codes. Sign in with the new password. "
+            "If that works, run `notes keys replace --resume`; if not, nothing has changed."
+        ):
             reply = api.replace_keys(
                 Replacement(key_set=key_set, password=credential, recovery=recovery, **records)
             )
-        except NoReply:
-            raise ConnectionFailed(
-                "The server did not answer, so keep both passwords and both recovery codes. Sign in with the "
-                "new password. If that works, run `notes keys replace --resume`; if not, nothing has changed."
-            ) from None
         stored_key = seal_stored_key(parse(reply, Session).login_secret, account_id, master_key)
         api.adopt_login(
-            api.login.model_copy(update={"stored_key": stored_key, "cookies": cookies_after(reply, {})})
+            api.login.with_cookies(cookies_after(reply, {})).model_copy(update={"stored_key": stored_key})
         )
 
     until_it_covers_all(store)

@@ -1,6 +1,7 @@
 """Protocol 4.6. Nothing changes until the one request at the end, so it can be broken off at any point."""
 
 import hashlib
+import hmac
 import logging
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,11 +11,16 @@ from sealed_notes.client.accounts import refuse_if_key_is_needed
 from sealed_notes.client.api import Api
 from sealed_notes.client.crypto.items import rewrap
 from sealed_notes.client.crypto.key_set import Keyring, create_key_set, open_key_set
-from sealed_notes.client.crypto.password import create_password_credential, derive_password_keys
+from sealed_notes.client.crypto.password import (
+    create_password_credential,
+    derive_password_keys,
+    open_password_envelope,
+)
 from sealed_notes.client.models import Progress
 from sealed_notes.client.transport import NoReply
 from sealed_notes.client.vault import Vault
-from sealed_notes.errors import IntegrityError, NotesError, Refused
+from sealed_notes.errors import DecryptionFailed, IntegrityError, NotesError, Refused
+from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.protection import KEY_RECORD_BYTES, NewSalt, Rotation
 
 log = logging.getLogger(__name__)
@@ -29,8 +35,7 @@ def rotate(vault: Vault, password: str, progress: Progress | None = None) -> int
     refuse_if_key_is_needed(session)
     vault.keys.adopt(session.key_set)
     old = vault.keys.current
-    # Proving it first also means that a mistyped password cannot become the account's.
-    vault.api.prove(derive_password_keys(password, session.kdf).auth_key)
+    prove_password(vault, session, password)
     credential = create_password_credential(password, old.account_id, old.master_key)
     salt = NewSalt(replaces_envelope=session.envelope, credential=credential)
     key_set = create_key_set(old.master_key, old.account_id, old.version + 1, old.former_master_keys)
@@ -45,6 +50,19 @@ def rotate(vault: Vault, password: str, progress: Progress | None = None) -> int
     until_it_covers_all(store)
     vault.sync.run()
     return key_set.version
+
+
+def prove_password(vault: Vault, session: Session, password: str) -> bytes:
+    """Returns the auth key. Protocol 4.13: that this password alone opens the account is checked here too."""
+    keys, current = derive_password_keys(password, session.kdf), vault.keys.current
+    vault.api.prove(keys.auth_key)
+    with suppress(IntegrityError):
+        opened = open_password_envelope(keys, current.account_id, session.envelope)
+        if hmac.compare_digest(opened, current.master_key):
+            return keys.auth_key
+    raise DecryptionFailed(
+        "The server's copy of your keys is not the one that it claims, so nothing was changed."
+    )
 
 
 def until_it_covers_all(store: Callable[[], None]) -> None:

@@ -40,15 +40,23 @@ class ClientSession:
         password: str,
         *,
         ask_code: AskCode | None = None,
+        accept_older_keys: bool = False,
         home: StrPath | None = None,
         ca_file: StrPath | None = None,
     ) -> Self:
         """Signs in. With `home`, the login is remembered there; without, nothing is written to disk.
 
         Where the account has a second factor, `ask_code` is given a prompt and returns a code.
+        `accept_older_keys` is the answer to `RolledBack`, for a server that was restored from a backup.
         """
         details = (username, password, ask_code)
-        vault, store = device.start(server, ca_file, home, lambda to: accounts.login(to, *details))
+        vault, store = device.start(
+            server,
+            ca_file,
+            home,
+            lambda to: accounts.login(to, *details),
+            accept_older_keys=accept_older_keys,
+        )
         rotation.rotate_if_due(vault, password)
         return cls(vault, store)
 

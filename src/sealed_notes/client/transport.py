@@ -1,7 +1,9 @@
 """HTTP to one server: TLS, cookies and error replies."""
 
 import ssl
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from http.cookies import CookieError, SimpleCookie
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,6 +26,7 @@ REFRESH_COOKIE = "notes_refresh"
 CSRF_COOKIE = "notes_csrf"
 DEVICE_COOKIE = "notes_device"
 REFRESH_PATH = "/api/auth/refresh"
+_PAUSE_SECONDS = 0.5  # Before a repeat, for a proxy to turn to another server.
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -61,11 +64,12 @@ class Transport:
         *,
         query: Mapping[str, str | int] | None = None,
         cookies: Mapping[str, str] | None = None,
+        headers: Mapping[str, str] | None = None,
     ) -> httpx.Response:
         """Returns a successful reply, or raises the error that a failed one names."""
         if path.startswith("/api/auth/") and (device := self._device.read()):
             cookies = {**(cookies or {}), DEVICE_COOKIE: device}
-        headers = {"Origin": self.origin, **_cookie_headers(path, cookies or {})}
+        headers = {**(headers or {}), "Origin": self.origin, **_cookie_headers(path, cookies or {})}
         content = None
         if isinstance(body, WriteBatch | Rotation | Replacement | RenewedVersion):
             headers["Content-Type"], content = MSGPACK, msgpack.packb(body.model_dump())
@@ -95,14 +99,16 @@ class Transport:
         if 300 <= reply.status_code < 400:
             target = reply.headers.get("Location", "another address")
             return ConnectionFailed(f"{self.origin} redirects to {target}. Give the server's own address.")
-        if reply.status_code == httpx.codes.GATEWAY_TIMEOUT:
-            return NoReply(f"The proxy at {self.origin} gave up waiting for the server.")
+        # A proxy also says 502 for a server that died after its commit.
+        failure = NoReply if reply.is_server_error else ConnectionFailed
         try:
             problem = Problem.model_validate_json(reply.content)
         except ValidationError:
-            return ConnectionFailed(
+            return failure(
                 f"{self.origin} answered with HTTP {reply.status_code}. Is Sealed Notes running there?"
             )
+        if problem.error in ("unavailable", "internal_error"):  # Either can come after the commit.
+            return NoReply(problem.message)
         if problem.error == "not_signed_in":
             return login_ended()
         if problem.error == "wrong_credentials":
@@ -110,6 +116,24 @@ class Transport:
         if problem.error == "mfa_enrolment_needed":
             return enrolment_needed(self.origin)
         return Refused(problem.message, problem.error)
+
+
+def twice_if_unanswered(send: Callable[[], httpx.Response]) -> httpx.Response:
+    """For a request that does the same when it is repeated."""
+    try:
+        return send()
+    except NoReply:
+        time.sleep(_PAUSE_SECONDS)
+        return send()
+
+
+@contextmanager
+def if_unanswered(advice: str) -> Iterator[None]:
+    """The change may have happened all the same, so the user must not throw a secret away."""
+    try:
+        yield
+    except NoReply:
+        raise ConnectionFailed(f"The server did not answer. {advice}") from None
 
 
 def enrolment_needed(server: str) -> Refused:

@@ -24,12 +24,21 @@ T = TypeVar("T")
 
 
 class Vault:
-    def __init__(self, api: Api, cache: Cache, master_key: bytes, key_set: KeySet, clock: Clock) -> None:
+    def __init__(
+        self,
+        api: Api,
+        cache: Cache,
+        master_key: bytes,
+        key_set: KeySet,
+        clock: Clock,
+        *,
+        accept_older_keys: bool = False,
+    ) -> None:
         account_id = api.login.account_id
         self.api = api
         self.cache = cache
         self.clock = clock
-        self.keys = Keys(cache, account_id, master_key, key_set)
+        self.keys = Keys(cache, account_id, master_key, key_set, accept_older=accept_older_keys)
         self.drafts = Drafts(cache, self.keys, clock)
         self.sync = Sync(api, cache, self.keys, self.drafts)
         self.writer = Writer(api, cache, self.keys, api.login.writer, clock)

@@ -95,6 +95,8 @@ class Writer:
     def _with_keys(self, base: Entry, document: Document) -> tuple[bytes | None, Document]:
         """A copy that is ahead of the server's has missed any replacement of its content and file keys."""
         keyring = self._keys.current
+        if base.problem == "missing":  # No history is under its key, so it can start afresh.
+            return None, document
         if base.problem != "older" or not keyring.former_master_keys:
             return self._keys.current_wrapping(base), document
         row = read_row(self._api.item(base.id)) if base.server_revision else None

@@ -29,21 +29,15 @@ class AuthKeyHasher:
         self._argon2 = PasswordHasher(time_cost=ITERATIONS, memory_cost=MEMORY_KIB, parallelism=1)
         self._slots = threading.BoundedSemaphore(at_once)
         self._places = threading.BoundedSemaphore(at_once + queue)
-        self._thread = threading.local()
 
     @contextmanager
     def place(self) -> Iterator[None]:
-        """Raises `Busy` now or not at all: within the block, this thread's hashes are not turned away."""
-        if getattr(self._thread, "has_place", False):
-            yield
-            return
+        """One of the places, running or waiting. Raises `Busy` if all are taken."""
         if not self._places.acquire(blocking=False):
             raise Busy
-        self._thread.has_place = True
         try:
             yield
         finally:
-            self._thread.has_place = False
             self._places.release()
 
     def hash(self, auth_key: bytes) -> str:

@@ -1,4 +1,4 @@
-"""Limits guessing. A try is counted before it is checked, so that parallel guesses get no extra ones."""
+"""Limits guessing. A try is counted before it is answered, so that parallel guesses get no extra ones."""
 
 import math
 from typing import NamedTuple
@@ -47,13 +47,22 @@ class Try(NamedTuple):
     """What to answer if the guess is wrong, where it is the last of its set."""
 
 
+def refuse_if_locked(
+    ctx: Context, conn: Connection, policy: Policy, username: str, user_id: int | None, visitor: Visitor
+) -> None:
+    """Spares the work of checking a guess that `charge` would refuse."""
+    key = _counter_key(ctx, conn, policy, username, user_id, visitor)
+    wait = (conn.scalar(select(lockouts.c.locked_until).filter_by(**key)) or 0) - ctx.clock()
+    if wait > 0:
+        raise LockedOut(policy, wait)
+
+
 def charge(
     ctx: Context, conn: Connection, policy: Policy, username: str, user_id: int | None, visitor: Visitor
 ) -> Try:
     """Counts a failure, or raises `LockedOut`. The transaction must commit even if the guess is wrong."""
     now = ctx.clock()
-    device_id = known_devices.find(conn, user_id, visitor.device_token, now) or ""
-    key = {"username_hash": _name_hash(ctx, username), "secret": policy.secret, "device_id": device_id}
+    key = _counter_key(ctx, conn, policy, username, user_id, visitor)
     # The update changes nothing: it is how one statement creates the row or locks it.
     create = upsert.insert(conn, lockouts).values(**key, failures=0, locked_until=0, last_try_at=now)
     row = conn.execute(
@@ -88,6 +97,13 @@ def locked_until(ctx: Context, conn: Connection, username: str) -> int | None:
     held = (lockouts.c.username_hash == _name_hash(ctx, username), lockouts.c.locked_until > ctx.clock())
     end: int | None = conn.scalar(select(func.max(lockouts.c.locked_until)).where(*held))
     return end
+
+
+def _counter_key(
+    ctx: Context, conn: Connection, policy: Policy, username: str, user_id: int | None, visitor: Visitor
+) -> dict[str, bytes | str]:
+    device_id = known_devices.find(conn, user_id, visitor.device_token, ctx.clock()) or ""
+    return {"username_hash": _name_hash(ctx, username), "secret": policy.secret, "device_id": device_id}
 
 
 def _name_hash(ctx: Context, username: str) -> bytes:

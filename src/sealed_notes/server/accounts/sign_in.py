@@ -58,19 +58,19 @@ def prove(ctx: Context, login: Login, auth_key: bytes, visitor: Visitor) -> None
 def _right_password(
     ctx: Context, username: str, auth_key: bytes, visitor: Visitor, failure: Event, refusal: WrongCredentials
 ) -> Iterator[tuple[Connection, User]]:
-    """Counts and checks a guess. If it is right, gives a write transaction with the user's row locked."""
-    # The place comes first, so that being turned away costs no try.
-    with ctx.hasher.place():
-        with ctx.db.write() as conn:
-            checked = queries.find_user(conn, username)
-            user_id = checked.id if checked else None
-            guess = lockout.charge(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
-        # Hashing takes a third of a second, so it holds no connection and no lock.
-        right = ctx.hasher.verify(checked.auth_hash if checked else None, auth_key)
+    """Checks and counts a guess. If it is right, gives a write transaction with the user's row locked."""
+    with ctx.db.read() as conn:
+        checked = queries.find_user(conn, username)
+        user_id = checked.id if checked else None
+        lockout.refuse_if_locked(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
+    # Hashing takes a third of a second, so it holds no connection and no lock.
+    right = ctx.hasher.verify(checked.auth_hash if checked else None, auth_key)
     with ctx.db.write() as conn:
-        user = queries.get_user(conn, checked.id, lock=True) if right and checked else None
+        # Nothing depends on `right` until the try is counted: past the limit, all guesses fare alike.
+        user = queries.get_user(conn, user_id or 0, lock=True)
+        guess = lockout.charge(ctx, conn, lockout.PASSWORD, username, user_id, visitor)
         # A reset in that time has ended every login, and the old password must not start another.
-        if user and checked and user.auth_hash == checked.auth_hash:
+        if right and user and checked and user.auth_hash == checked.auth_hash:
             lockout.forgive(conn, guess)
             yield conn, user
             return

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam, exists, select
 
 from sealed_notes.protocol.protection import SignedInDevice
 from sealed_notes.server.db.tables import login_tokens, logins, mfa_tickets, users
@@ -69,6 +69,11 @@ def rotate(conn: Connection, refresh_hash: bytes, now: int) -> bool:
         login_tokens.c.refresh_hash == refresh_hash, login_tokens.c.rotated_at.is_(None)
     )
     return conn.execute(unused.values(rotated_at=now)).rowcount == 1
+
+
+def is_unused(conn: Connection, refresh_hash: bytes) -> bool:
+    unused = exists().where(login_tokens.c.refresh_hash == refresh_hash, login_tokens.c.rotated_at.is_(None))
+    return bool(conn.scalar(select(unused)))
 
 
 def mark_seen(conn: Connection, login_id: str, visitor: Visitor, now: int) -> None:

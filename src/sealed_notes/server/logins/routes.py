@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import APIRouter, Header, Path, Request, Response
 
 from sealed_notes.protocol.fields import Id
 from sealed_notes.protocol.protection import SignedInDevice
@@ -22,13 +22,19 @@ router = APIRouter(prefix="/api/auth", tags=["logins"])
 
 
 @router.post("/refresh", status_code=204)
-def refresh(ctx: AppContext, request: Request, token: RefreshToken, visitor: ThisVisitor) -> Response:
-    """Trades the refresh token for a new pair. A token that comes twice ends its login."""
+def refresh(
+    ctx: AppContext,
+    request: Request,
+    token: RefreshToken,
+    visitor: ThisVisitor,
+    attempt: Annotated[Id | None, Header(alias="X-Refresh-Attempt")] = None,
+) -> Response:
+    """Trades the refresh token for a new pair. One that comes again in another attempt ends its login."""
     if not token:
         raise service.NotSignedIn
     response = Response(status_code=204)
     try:
-        set_cookies(response, service.refresh(ctx, token, submitted_csrf(request), visitor))
+        set_cookies(response, service.refresh(ctx, token, submitted_csrf(request), attempt, visitor))
     except service.NotSignedIn as refusal:
         response = problem_response(refusal)
         clear_cookies(response)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from sealed_notes.protocol.clock import DAY, MINUTE
+from sealed_notes.protocol.fields import to_base64
 from sealed_notes.protocol.protection import SignedInDevice
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.context import Context
@@ -57,7 +58,7 @@ def start(conn: Connection, user_id: int, visitor: Visitor, now: int) -> tuple[L
     csrf = new_token()
     login = Login(secrets.token_hex(16), user_id, digest(csrf), secrets.token_bytes(32), now)
     queries.add_login(conn, login, visitor, now)
-    return login, _issue(conn, login, csrf, now)
+    return login, _issue(conn, login, Tokens(new_token(), new_token(), csrf), now)
 
 
 def authenticate(ctx: Context, access_token: str | None, account_id: str | None) -> Caller:
@@ -83,8 +84,10 @@ def check_fresh(ctx: Context, login: Login) -> None:
         raise ProofNeeded
 
 
-def refresh(ctx: Context, refresh_token: str, csrf: str, visitor: Visitor) -> Tokens:
+def refresh(ctx: Context, refresh_token: str, csrf: str, attempt: str | None, visitor: Visitor) -> Tokens:
+    """Only whoever spent a token knows its `attempt`, and so can ask again for a reply that was lost."""
     refresh_hash = digest(refresh_token)
+    tokens = _successors(ctx, refresh_token, attempt or new_token(), csrf)
     with ctx.db.write() as conn:
         now = ctx.clock()
         login = queries.lock_by_refresh_token(conn, refresh_hash, now - REFRESH_LIFETIME)
@@ -94,7 +97,10 @@ def refresh(ctx: Context, refresh_token: str, csrf: str, visitor: Visitor) -> To
             check_csrf(login, csrf)
             queries.mark_seen(conn, login.id, visitor, now)
             queries.delete_old_tokens(conn, login.id, now - REFRESH_LIFETIME)
-            return _issue(conn, login, csrf, now)
+            return _issue(conn, login, tokens, now)
+        if queries.is_unused(conn, digest(tokens.refresh)):
+            check_csrf(login, csrf)
+            return tokens
         # Two parties hold this token, and nothing tells us which of them is the thief.
         queries.delete_login(conn, login.user_id, login.id)
         ctx.audit.record(conn, Event.REFRESH_REUSE, user=login.user_id, visitor=visitor)
@@ -118,7 +124,15 @@ def end_all(conn: Connection, user_id: int) -> None:
     queries.delete_logins(conn, user_id)
 
 
-def _issue(conn: Connection, login: Login, csrf: str, now: int) -> Tokens:
-    tokens = Tokens(new_token(), new_token(), csrf)
+def _successors(ctx: Context, refresh_token: str, attempt: str, csrf: str) -> Tokens:
+    """Derived, so that the same attempt gets the same pair again although only hashes are stored."""
+    access, refresh = (
+        to_base64(ctx.audit.key.mac(purpose, refresh_token, attempt))
+        for purpose in ("access-token", "refresh-token")
+    )
+    return Tokens(access, refresh, csrf)
+
+
+def _issue(conn: Connection, login: Login, tokens: Tokens, now: int) -> Tokens:
     queries.add_tokens(conn, login.id, digest(tokens.access), digest(tokens.refresh), now)
     return tokens

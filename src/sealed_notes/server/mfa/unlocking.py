@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from sealed_notes.protocol.accounts import PasskeyEnvelope
 from sealed_notes.protocol.protection import PasskeyOptions, WebAuthnJson
+from sealed_notes.server.accounts.errors import AccountDeactivated
 from sealed_notes.server.accounts.queries import User, get_user
 from sealed_notes.server.accounts.sessions import Admission, admit, lock_account
 from sealed_notes.server.audit.events import Event
@@ -45,10 +46,12 @@ def options(ctx: Context, origin: str) -> PasskeyOptions:
 
 def sign_in(ctx: Context, credential: WebAuthnJson, origin: str, visitor: Visitor) -> Admission:
     with _verified(ctx, credential, origin, visitor, None) as (conn, user):
-        ctx.audit.record(
-            conn, Event.LOGIN_SUCCESS, actor=user.id, visitor=visitor, details={"method": "passkey alone"}
-        )
-        return admit(ctx, conn, user, visitor)
+        if user.active:
+            details = {"method": "passkey alone"}
+            ctx.audit.record(conn, Event.LOGIN_SUCCESS, actor=user.id, visitor=visitor, details=details)
+            return admit(ctx, conn, user, visitor)
+        ctx.audit.record(conn, Event.LOGIN_REFUSED, user=user.id, visitor=visitor)
+    raise AccountDeactivated  # Outside the transaction, so that the event commits and the challenge is spent.
 
 
 def prove(ctx: Context, login: Login, credential: WebAuthnJson, origin: str, visitor: Visitor) -> None:
