@@ -4,11 +4,13 @@ import re
 import unicodedata
 from pathlib import Path
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 
 from sealed_notes.protocol.clock import MINUTE
-from tests.support.tab import PASSWORD
+from tests.support.canary import browser_storage, leaks
+from tests.support.tab import PASSWORD, Tab
 
 
 def test_registration_takes_an_invite_a_good_password_and_the_code(ada, site, open_device):
@@ -89,6 +91,42 @@ def test_reload_and_new_tabs_stay_open_until_one_locks(tab, ada):
     assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
 
 
+def test_a_lock_holds_for_a_tab_that_was_away_and_one_that_was_opening(tab):
+    away = tab.device.tab()
+    away.await_notes()
+    away.go("/healthz")
+    tab.device.expect_errors("favicon")
+    tab.go("/settings")
+    opening, held = Tab(tab.device, tab.device.context.new_page()), []
+    opening.page.route("**/open-vault*.js", lambda route: held.append(route))
+    opening.go("/")
+    opening.await_true("() => sessionStorage.length === 1")
+    tab.button("Lock now").click()
+    opening.await_true("() => sessionStorage.length === 0")
+    held[0].continue_()
+    away.go("/")
+    for each in (away, opening, tab):
+        each.unlock("not the right password")
+        expect(each.alert).to_contain_text("not the password")
+
+
+def test_a_lost_refresh_reply_signs_nobody_out(tab, site, ada):
+    def lose_reply(route):
+        httpx.post(route.request.url, headers=route.request.all_headers(), trust_env=False).raise_for_status()
+        route.abort()
+
+    tab.device.expect_errors("401", "ERR_FAILED")
+    tab.page.route("**/api/auth/refresh", lose_reply, times=1)
+    ada.add("Meanwhile")
+    with tab.page.expect_event("requestfailed", lambda request: request.url.endswith("/refresh")):
+        site.clock.advance(16 * MINUTE)
+        tab.wake()
+    site.clock.advance(16 * MINUTE)
+    tab.page.reload()
+    expect(tab.listed("Meanwhile")).to_be_visible()
+    assert site.events("auth.refresh") == []
+
+
 def test_locks_after_idle_time_and_not_before(ada, open_device):
     device = open_device()
     device.context.clock.install()
@@ -124,6 +162,8 @@ def test_a_stored_key_dies_with_its_login(tab, site):
     tab.page.reload()
     expect(tab.heading("Your notes are locked")).to_be_visible()
     assert tab.page.evaluate("sessionStorage.length") == 0
+    (envelopes,) = site.sql("SELECT password_envelope, recovery_envelope FROM users")
+    assert leaks(envelopes, {"tab": browser_storage(tab.page)}) == []
 
 
 def test_names_plain_http_as_the_obstacle(site, open_device):

@@ -33,3 +33,19 @@ export class BadReply extends Error {
 export function refusedWith(error: unknown, ...codes: string[]): error is ApiError {
   return error instanceof ApiError && codes.includes(error.code);
 }
+
+/** The request may or may not have taken effect: the server can also fail after its commit. */
+export const isUnanswered = (error: unknown): boolean =>
+  error instanceof Unreachable || refusedWith(error, "unavailable", "internal_error");
+
+/** The server is of no use just now, which says nothing about the login. */
+export const isOutOfService = (error: unknown): boolean =>
+  error instanceof Unreachable ||
+  (error instanceof ApiError && (error.status === 429 || error.status >= 500));
+
+/** For `catch`. The change may have happened all the same, so the user must not throw a secret away. */
+export const ifUnanswered =
+  (advice: string) =>
+  (error: unknown): never => {
+    throw isUnanswered(error) ? new Error(`The server did not answer. ${advice}`) : error;
+  };

@@ -6,6 +6,8 @@ export interface Transport {
   csrfToken(): string | null;
   /** Hears of each refusal. If it removes the cause and answers true, the request is sent once more. */
   remedy?(refusal: ApiError): Promise<boolean>;
+  /** Protocol 4.2: names the refresh, in every tab alike, until one is answered. */
+  refreshAttempt?: { current(): string; answered(): void };
 }
 
 export interface Call {
@@ -13,6 +15,7 @@ export interface Call {
   json?: unknown;
   bytes?: { type: string; data: Uint8Array<ArrayBuffer> };
   keepalive?: boolean;
+  headers?: Record<string, string>;
   /** The reply brings a new login. Requests that meet the end of the old one, in any tab, wait for it. */
   replacesLogin?: boolean;
 }
@@ -72,20 +75,30 @@ export class Http {
     };
     const reply = call.replacesLogin ? null : await this.send(path, call).catch(orExpired);
     if (reply) return reply;
-    // A refresh token that is sent twice ends the login, so tabs take turns, and first see if another has renewed it.
+    // A refresh token is good for one attempt, so tabs take turns, and first see if another has renewed it.
     return navigator.locks.request("sealed-notes/refresh", async () => {
-      const renewed = await this.send(path, call).catch(orExpired);
-      if (renewed) return renewed;
-      await this.send("/api/auth/refresh", { method: "POST", keepalive: true });
+      // Twice, since repeating an old attempt gives tokens that may have expired as well.
+      for (let refreshes = 0; refreshes < 2; refreshes++) {
+        const renewed = await this.send(path, call).catch(orExpired);
+        if (renewed) return renewed;
+        await this.refresh();
+      }
       return this.send(path, call);
     });
   }
 
+  private async refresh(): Promise<void> {
+    const attempt = this.transport.refreshAttempt;
+    const headers = attempt && { "X-Refresh-Attempt": attempt.current() };
+    await this.send("/api/auth/refresh", { method: "POST", keepalive: true, headers });
+    attempt?.answered();
+  }
+
   private async send(
     path: string,
-    { method = "GET", json, bytes, keepalive }: Call,
+    { method = "GET", json, bytes, keepalive, headers: extra }: Call,
   ): Promise<Uint8Array<ArrayBuffer>> {
-    const headers = new Headers();
+    const headers = new Headers(extra);
     const csrf = this.transport.csrfToken();
     if (csrf && method !== "GET") headers.set("X-CSRF-Token", csrf);
     if (this.accountId) headers.set("X-Account-Id", this.accountId);

@@ -1,5 +1,5 @@
 import { deriveBytes, deriveKey, importBoxKey, importSecret, open, place, seal } from "./box";
-import { type Bytes, fromBase64, randomBytes, sameBytes, toBase64, wipeAfter } from "./bytes";
+import { type Bytes, fromBase64, randomBytes, sameBytes, toBase64, utf8, wipeAfter } from "./bytes";
 
 /** A key that opens one envelope of the Master Key. */
 export interface EnvelopeKey {
@@ -8,9 +8,9 @@ export interface EnvelopeKey {
 }
 
 /** Protocol 2.4: the key under which a tab keeps the Master Key across a reload. */
-export async function loginEnvelopeKey(loginSecret: string): Promise<EnvelopeKey> {
+export async function loginEnvelopeKey(loginSecret: string, salt = ""): Promise<EnvelopeKey> {
   const secret = await wipeAfter(fromBase64(loginSecret), importSecret);
-  return { purpose: "envelope/login", key: await deriveKey(secret, "login") };
+  return { purpose: "envelope/login", key: await deriveKey(secret, "login", utf8(salt)) };
 }
 
 /** The root of an account's keys. Between uses, its bytes exist only encrypted. */

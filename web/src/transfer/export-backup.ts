@@ -1,4 +1,3 @@
-import { getSession } from "../api/accounts";
 import { sealBackup } from "../crypto/backup";
 import type { Account } from "../vault/account";
 import type { Vault } from "../vault/vault";
@@ -7,7 +6,7 @@ import { buildExport, type Export, type ExportOptions } from "./export";
 /** Everything in one file, which opens with today's password or recovery code. */
 export async function buildBackup(account: Account, vault: Vault, options: ExportOptions): Promise<Export> {
   // Asked afresh: either secret may have changed on another device.
-  const { account_id, kdf, envelope, recovery_envelope } = await getSession(account.http);
+  const { account_id, kdf, envelope, recovery_envelope } = await account.checkedSession();
   const header = { account_id, created: vault.clock(), kdf, password_envelope: envelope, recovery_envelope };
   const zip = buildExport(vault, { kind: "all" }, options);
   const day = new Date(header.created).toISOString().slice(0, 10);

@@ -4,7 +4,7 @@ import { Http, type Transport } from "../api/http";
 import type { Session } from "../api/schema";
 import { formerMasterKeys } from "../crypto/key-set";
 import { loginEnvelopeKey, type MasterKey } from "../crypto/master-key";
-import { keepTabKey, type Profile, rememberProfile } from "./remembered";
+import { keepTabKey, type Profile, rememberProfile, unlockSalt } from "./remembered";
 
 /** An unlocked account. */
 export class Account {
@@ -42,7 +42,9 @@ export class Account {
 
   /** Takes over what the server says of this login now. */
   async renew({ login_secret, ...profile }: Session): Promise<void> {
-    const envelope = await this.master.envelope(await loginEnvelopeKey(login_secret));
+    const envelope = await this.master.envelope(
+      await loginEnvelopeKey(login_secret, unlockSalt.forSealing()),
+    );
     // A reply that comes after locking must not leave a key behind, with which a reload would unlock.
     if (this.#closed) return;
     this.#profile.value = profile;
@@ -52,11 +54,11 @@ export class Account {
 
   /** Asks the server again. If that fails, what is known stays. */
   async refresh(): Promise<void> {
-    const session = await getSession(this.http).catch(() => null);
+    const session = await this.checkedSession().catch(() => null);
     if (session) await this.renew(session);
   }
 
-  /** For before a new envelope is stored: one of a Master Key that has been replaced would lock its owner out. */
+  /** Tabs share a login, which may have newer keys. What this Master Key sealed for it would then be lost. */
   async checkedSession(): Promise<Session> {
     const session = await getSession(this.http);
     await formerMasterKeys(this.master, session.key_set).catch(() => {

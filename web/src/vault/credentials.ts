@@ -1,16 +1,11 @@
 /** Replacing an open account's password and recovery code. The Master Key stays, so no note is touched. */
 import { setPassword, setPasswordWithoutKey, setRecoveryCode } from "../api/accounts";
-import { Unreachable } from "../api/errors";
+import { ifUnanswered } from "../api/errors";
 import { wipeAfter } from "../crypto/bytes";
 import type { Account } from "./account";
 import { passwordCredential, recoveryCredential } from "./enrol";
 import { openKeySecret, type TouchKey } from "./passkeys";
-import { provePassword } from "./sign-in";
-
-/** Without a reply the change may still have happened, and the user must not throw either secret away. */
-const ifUnanswered = (advice: string) => (error: unknown) => {
-  throw error instanceof Unreachable ? new Error(`The server did not answer. ${advice}`) : error;
-};
+import { checkEnvelope, provePassword, provePasswordKeys } from "./sign-in";
 
 export async function changePassword(
   account: Account,
@@ -18,11 +13,13 @@ export async function changePassword(
   password: string,
   touchKey: TouchKey,
 ): Promise<void> {
-  const before = await provePassword(account, current);
+  const { session: before, keys } = await provePasswordKeys(account, current);
   const credential = before.password_needs_key
-    ? await wipeAfter(await openKeySecret(before, await touchKey(before)), (keySecret) =>
-        passwordCredential(account.master, password, keySecret),
-      )
+    ? await wipeAfter(await openKeySecret(before, await touchKey(before)), async (keySecret) => {
+        // The same key also opens the key secret from before a replacement, which may have leaked.
+        await checkEnvelope(account, before, await keys.wrapKeyWith(keySecret));
+        return passwordCredential(account.master, password, keySecret);
+      })
     : await passwordCredential(account.master, password);
   const session = await setPassword(account.http, credential).catch(
     ifUnanswered("Keep both passwords: if you are asked to sign in, try the new one first."),

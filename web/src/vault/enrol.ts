@@ -1,5 +1,6 @@
 /** Creating an account and recovering one: protocol 4.1 and 4.3. */
 import { getRecoveryMaterial, register, resetByRecovery } from "../api/accounts";
+import { ifUnanswered } from "../api/errors";
 import type { Http } from "../api/http";
 import type { PasswordCredential, RecoveryCredential } from "../api/schema";
 import { type Bytes, randomId } from "../crypto/bytes";
@@ -49,7 +50,9 @@ export async function beginRegistration(http: Http, invite: string | null): Prom
         password: await passwordCredential(master, password),
         recovery: await recoveryCredential(master, recoveryCode),
         key_set: await keySet,
-      });
+      }).catch(
+        ifUnanswered("Keep the recovery code, and try to sign in: the account may have been created."),
+      );
       return Account.start(http.transport, master, session);
     },
   };
@@ -72,7 +75,9 @@ export async function beginRecovery(http: Http, username: string, code: string):
         verifier: await recoveryVerifier(master, code),
         password: await passwordCredential(master, password),
         recovery: await recoveryCredential(master, recoveryCode),
-      });
+      }).catch(
+        ifUnanswered("Keep both recovery codes. If the new password signs in, the new code is in force."),
+      );
       return Account.start(http.transport, master, session);
     },
   };

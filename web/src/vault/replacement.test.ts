@@ -2,9 +2,11 @@ import { randomBytes } from "node:crypto";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { getVersions } from "../api/items";
 import { wrapSameKey } from "../crypto/items";
+import { PasskeyKey } from "../crypto/passkey";
 import { newRecoveryCode } from "../crypto/recovery-code";
 import { Device, PASSWORD, register } from "../testing/device";
 import { TestServer } from "../testing/server";
+import { buildBackup } from "../transfer/export-backup";
 import { changePassword, replaceRecoveryCode } from "./credentials";
 import { passwordCredential } from "./enrol";
 import { renewKeys } from "./renewal";
@@ -105,6 +107,9 @@ test("a device that has known the new keys does not go back to the old ones unas
   const fooled = await new Device(account, a.store).open();
   expect([fooled.state, fooled.paths]).toEqual(["older-keys", []]);
   await expect(replaceRecoveryCode(account, newRecoveryCode())).rejects.toThrow("have been replaced");
+  await expect(buildBackup(account, fooled.vault, {})).rejects.toThrow("have been replaced");
+  await account.refresh();
+  expect(account.profile.key_set.version).toBe(1);
 });
 
 test("a server that denies a required key gets no envelope that the password alone opens", async () => {
@@ -123,6 +128,14 @@ test("a server that denies a required key gets no envelope that the password alo
     "not the one that it claims",
   );
   await expect(changePassword(account, PASSWORD, "another", null)).rejects.toThrow(
+    "not the one that it claims",
+  );
+
+  // Nor one for a key secret from before a replacement, which may have leaked.
+  const key = await PasskeyKey.fromPrf("AAAA", new Uint8Array(32));
+  const stale = await key.seal(account.master, new Uint8Array(32).fill(1));
+  Object.assign(bound, { password_needs_key: true, passkeys: [{ credential_id: "AAAA", ...stale }] });
+  await expect(changePassword(account, PASSWORD, "another", async () => key)).rejects.toThrow(
     "not the one that it claims",
   );
   expect(new Set(posted)).toEqual(new Set(["/api/auth/prove"]));

@@ -1,6 +1,6 @@
 /** Protocol 4.12, first step: a new Master Key, password, recovery code and key set, all or nothing. */
 import { getSession } from "../api/accounts";
-import { Unreachable } from "../api/errors";
+import { ifUnanswered } from "../api/errors";
 import { postReplacement, type Replacement } from "../api/keys";
 import { randomBytes, wipeAfter } from "../crypto/bytes";
 import { createKeySet, openKeySet } from "../crypto/key-set";
@@ -61,12 +61,11 @@ export async function replaceKeys(
   const to = await openKeySet(master, key_set);
   return vault.sync.exclusive(async () => {
     const session = await rewrapAndStore(account.http, { from, to }, onProgress, (records) =>
-      postReplacement(account.http, { key_set, ...sealed, recovery, ...records }).catch((error) => {
-        if (!(error instanceof Unreachable)) throw error;
-        throw new Error(
-          "The server did not answer, so keep both passwords and both recovery codes. If you are asked to sign in, try the new password first.",
-        );
-      }),
+      postReplacement(account.http, { key_set, ...sealed, recovery, ...records }).catch(
+        ifUnanswered(
+          "So keep both passwords and both recovery codes. If you are asked to sign in, try the new password first.",
+        ),
+      ),
     );
     vault.sync.stop();
     return Account.start(account.http.transport, master, session);

@@ -1,16 +1,16 @@
 /** The ways into an existing account: protocol 4.2. */
 import { getSession, login, prelogin, prove } from "../api/accounts";
-import { refusedWith, Unreachable } from "../api/errors";
+import { isOutOfService, refusedWith } from "../api/errors";
 import type { Http } from "../api/http";
 import type { SecondFactor } from "../api/mfa";
 import type { Session } from "../api/schema";
 import { wipeAfter } from "../crypto/bytes";
 import { DecryptionFailed } from "../crypto/errors";
-import { loginEnvelopeKey, MasterKey } from "../crypto/master-key";
+import { type EnvelopeKey, loginEnvelopeKey, MasterKey } from "../crypto/master-key";
 import { derivePasswordKeys, type PasswordKeys } from "../crypto/password";
 import { Account } from "./account";
 import { openKeySecret, type TouchKey } from "./passkeys";
-import { forgetEnvelope, type Profile, type Remembered, rememberedProfile } from "./remembered";
+import { forgetEnvelope, type Profile, type Remembered, rememberedProfile, unlockSalt } from "./remembered";
 
 export class WrongPassword extends Error {
   override name = "WrongPassword";
@@ -60,8 +60,8 @@ export async function unlock(
   touchKey = noKey,
 ): Promise<Account> {
   const session = await getSession(http).catch((error) => {
-    // A refresh that must wait is no reason to keep someone from their notes.
-    if (error instanceof Unreachable || refusedWith(error, "rate_limited")) return "offline" as const;
+    // A server that is down, or a refresh that must wait, is no reason to keep someone from their notes.
+    if (isOutOfService(error)) return "offline" as const;
     if (refusedWith(error, "not_signed_in")) return null;
     throw error;
   });
@@ -86,7 +86,7 @@ export async function resume(http: Http, envelope: string): Promise<Account> {
   const session = await getSession(http);
   const master = await MasterKey.open(
     session.account_id,
-    await loginEnvelopeKey(session.login_secret),
+    await loginEnvelopeKey(session.login_secret, unlockSalt.forOpening()),
     envelope,
   );
   return Account.start(http.transport, master, session);
@@ -98,13 +98,24 @@ export async function resume(http: Http, envelope: string): Promise<Account> {
  * have the page store an envelope that the password alone opens.
  */
 export async function provePassword(account: Account, password: string): Promise<Session> {
+  return (await provePasswordKeys(account, password)).session;
+}
+
+export async function provePasswordKeys(
+  account: Account,
+  password: string,
+): Promise<{ session: Session; keys: PasswordKeys }> {
   const session = await account.checkedSession();
-  const { authKey, wrapKey } = await derivePasswordKeys(password, session.kdf);
-  await prove(account.http, authKey);
-  if (session.password_needs_key) return session;
-  const opened = await MasterKey.open(account.master.accountId, wrapKey, session.envelope).catch(() => null);
-  if (!opened || !(await opened.equals(account.master))) {
+  const keys = await derivePasswordKeys(password, session.kdf);
+  await prove(account.http, keys.authKey);
+  if (!session.password_needs_key) await checkEnvelope(account, session, keys.wrapKey);
+  return { session, keys };
+}
+
+/** Refuses unless `key` opens the password envelope to the Master Key that is in use. */
+export async function checkEnvelope({ master }: Account, session: Session, key: EnvelopeKey): Promise<void> {
+  const opened = await MasterKey.open(master.accountId, key, session.envelope).catch(() => null);
+  if (!opened || !(await opened.equals(master))) {
     throw new Error("The server's copy of your keys is not the one that it claims, so nothing was changed.");
   }
-  return session;
 }

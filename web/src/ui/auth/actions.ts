@@ -2,7 +2,7 @@
 import { logout } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
-import { forgetEnvelope, rememberProfile, tabKey } from "../../vault/remembered";
+import { forgetEnvelope, rememberProfile, tabKey, unlockSalt } from "../../vault/remembered";
 import { revokeAll } from "../download";
 import { clearToasts } from "../kit/toast";
 import { navigate } from "../router";
@@ -58,6 +58,7 @@ export async function close(reason: string | null): Promise<void> {
 }
 
 export async function lock(reason?: string): Promise<void> {
+  unlockSalt.forget();
   tellTabs({ type: "lock" });
   await close(typeof reason === "string" ? reason : null);
 }
@@ -101,6 +102,7 @@ export async function forgetDevice({ vault }: Opened, reason: string | null): Pr
   // biome-ignore lint/suspicious/noDocumentCookie: not every supported browser has the Cookie Store API.
   document.cookie = `${CSRF_COOKIE}=; Secure; Path=/; Max-Age=0`;
   rememberProfile(null);
+  unlockSalt.forget();
   tellTabs({ type: "sign-out" });
   navigate("/login");
   await close(reason);

@@ -1,5 +1,5 @@
 /** One touch of a passkey, with the user verified, and what the page does with it. */
-import { refusedWith, Unreachable } from "../../api/errors";
+import { isOutOfService, Unreachable } from "../../api/errors";
 import { getFactors, getUnlockOptions, proveWithPasskey } from "../../api/mfa";
 import type { PasskeyKey } from "../../crypto/passkey";
 import type { Account } from "../../vault/account";
@@ -18,7 +18,7 @@ function touch(options: PublicKeyCredentialRequestOptionsJSON, among: Named[]): 
 
 const optionsIfOnline = () =>
   getUnlockOptions(http).catch((error) => {
-    if (error instanceof Unreachable || refusedWith(error, "rate_limited")) return null;
+    if (isOutOfService(error)) return null;
     throw error;
   });
 

@@ -1,7 +1,7 @@
 /** What happens when the page loads. */
 import { getConfig, getSession } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
-import { forgetEnvelope, keepTabKey, rememberedProfile, tabKey } from "../../vault/remembered";
+import { forgetEnvelope, keepTabKey, rememberedProfile, tabKey, unlockSalt } from "../../vault/remembered";
 import { resume } from "../../vault/sign-in";
 import { navigate } from "../router";
 import { close, open } from "./actions";
@@ -14,13 +14,21 @@ import { onTabMessage, type TabMessage, tellTabs } from "./tabs";
 const PATIENCE_MS = 3000;
 
 let resuming = false;
+/** How often another tab has locked or signed out. */
+let locks = 0;
 
 async function resumeWith(envelope: string): Promise<void> {
   if (resuming || opened.peek()) return;
   resuming = true;
   try {
+    const before = locks;
     const account = await resume(http, envelope);
-    if (!opened.peek()) await open(account);
+    if (opened.peek()) return;
+    if (locks === before) await open(account);
+    if (locks === before) return;
+    // The lock came while this tab was still opening, and found nothing to close.
+    account.close();
+    await close(null);
   } catch (error) {
     // The user is asked for the password in its place.
     if (!refusedWith(error, "not_signed_in")) return;
@@ -37,6 +45,7 @@ function onMessage(message: TabMessage): void {
   else if (message.type === "renewed") void opened.peek()?.account.refresh();
   else if (message.type === "want-key" && envelope && !idleTooLong()) tellTabs({ type: "key", envelope });
   else if (message.type === "lock" || message.type === "sign-out") {
+    locks++;
     keepTabKey(null);
     if (message.type === "sign-out") navigate("/login");
     void close(null);
@@ -63,7 +72,10 @@ export async function start(): Promise<void> {
   obstacle.value = browserObstacle() ?? cookieObstacle();
   if (obstacle.value) return;
   onTabMessage(onMessage);
-  if (idleTooLong()) keepTabKey(null);
+  if (idleTooLong()) {
+    keepTabKey(null);
+    unlockSalt.forget();
+  }
   const envelope = tabKey();
   if (!envelope && rememberedProfile()) tellTabs({ type: "want-key" });
   if (!envelope) void forgetEnvelopeIfEnded();

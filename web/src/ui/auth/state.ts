@@ -4,6 +4,7 @@ import type { ApiError } from "../../api/errors";
 import { Http } from "../../api/http";
 import type { ServerConfig } from "../../api/schema";
 import type { Account } from "../../vault/account";
+import { refreshAttempt } from "../../vault/remembered";
 import type { Vault } from "../../vault/vault";
 import { askForProof } from "./proof";
 
@@ -26,6 +27,7 @@ export const http = new Http({
   fetch: (path, init) => fetch(path, init),
   csrfToken: () => document.cookie.match(`(?:^|; )${CSRF_COOKIE}=([^;]+)`)?.[1] ?? null,
   remedy,
+  refreshAttempt,
 });
 
 export const starting = signal(true);
