@@ -142,6 +142,7 @@ ROUTES = {
         204, 404, 401, lambda t: {"json": forms.passkey_envelope()}, lambda t: t.unlocking_id, fresh=True
     ),
     "GET /api/sync": Route(200, 200, 401),
+    "GET /api/recent": Route(200, 200, 401),
     "GET /api/events": Route(200, 200, 401, lambda t: {"stream": True}),
     "GET /api/items/{id}": Route(200, 404, 401),
     # Ids are per account, so the stranger's write lands in the stranger's own vault.

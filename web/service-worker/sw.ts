@@ -65,7 +65,16 @@ async function answer(path: string, request: Request): Promise<Response> {
   return (await stored(path).catch(() => undefined)) ?? fetch(request);
 }
 
-self.addEventListener("install", (event) => event.waitUntil(install()));
+type Routing = { addRoutes?(rule: { condition: { urlPattern: string }; source: "network" }): Promise<void> };
+
+/** Chromium would otherwise hand this worker a copy of each upload, and be slow to free it: gigabytes pile up. */
+async function stayOutOfApi(event: ExtendableEvent & Routing): Promise<void> {
+  await event.addRoutes?.({ condition: { urlPattern: "/api/*" }, source: "network" });
+}
+
+self.addEventListener("install", (event) =>
+  event.waitUntil(Promise.all([stayOutOfApi(event).catch(() => {}), install()])),
+);
 
 self.addEventListener("activate", (event) =>
   event.waitUntil(Promise.all([self.clients.claim(), dropUnusedReleases()])),

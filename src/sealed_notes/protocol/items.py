@@ -38,6 +38,10 @@ class SyncPage(Model):
     revision_total: int
 
 
+class RecentItems(Model):
+    rows: list[Row]
+
+
 class Write(Model):
     id: Id
     kind: Kind

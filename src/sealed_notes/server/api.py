@@ -7,7 +7,7 @@ from fastapi import Depends, FastAPI
 from pydantic import TypeAdapter
 
 from sealed_notes.protocol.accounts import Problem
-from sealed_notes.protocol.items import Row, SyncPage, WriteBatch, WriteResult
+from sealed_notes.protocol.items import RecentItems, Row, SyncPage, WriteBatch, WriteResult
 from sealed_notes.protocol.protection import Rotation, WrappedKeys
 from sealed_notes.protocol.replacement import RenewedVersion, Replacement
 from sealed_notes.server.accounts import routes as accounts
@@ -26,7 +26,17 @@ from sealed_notes.server.operations import routes as operations
 from sealed_notes.server.rate_limits.throttle import Throttle
 from sealed_notes.server.vault import routes as vault
 
-PACKED_TYPES = (Row, SyncPage, WriteBatch, WriteResult, WrappedKeys, Rotation, Replacement, RenewedVersion)
+PACKED_TYPES = (
+    Row,
+    SyncPage,
+    RecentItems,
+    WriteBatch,
+    WriteResult,
+    WrappedKeys,
+    Rotation,
+    Replacement,
+    RenewedVersion,
+)
 
 
 class Api(FastAPI):

@@ -15,7 +15,7 @@ export interface Row {
   revision: number;
   keyVersion: number;
   wrappedKey: Bytes | null;
-  /** Null when the server knows that this device has it already. */
+  /** Null when the server knows that this device has it already. A view of the whole reply: copy it to keep it. */
   content: Bytes | null;
   parentId: string | null;
   flags: number;
@@ -47,10 +47,9 @@ const REVISION_LIMIT = 2 ** 31;
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 const isId = (value: unknown): value is string => typeof value === "string" && /^[0-9a-f]{32}$/.test(value);
 
-/** Copied out, or each would keep the whole reply alive, in memory and in IndexedDB. */
 function toBox(value: unknown): Bytes | null {
   if (value === null) return null;
-  return value instanceof Uint8Array ? new Uint8Array(value) : new Uint8Array();
+  return value instanceof Uint8Array ? (value as Bytes) : new Uint8Array();
 }
 
 /** A field of the wrong type gives a row that fails to open, so that it is flagged and holds up no other. */
@@ -65,11 +64,18 @@ function toRow(wire: unknown): Row {
     kind,
     revision: possible ? revision : 0,
     keyVersion: isCount(keyVersion) ? keyVersion : 0,
-    wrappedKey: toBox(wrappedKey),
+    wrappedKey: toBox(wrappedKey)?.slice() ?? null,
     content: possible ? toBox(content) : new Uint8Array(),
     parentId: isId(parentId) ? parentId : null,
     flags: isCount(flags) ? flags : 0,
   };
+}
+
+function toRows(wire: unknown[]): Row[] {
+  const rows = wire.map(toRow);
+  // A page's rows are judged side by side, so an older twin would undo the newer one.
+  if (new Set(rows.map(({ id }) => id)).size < rows.length) throw new BadReply("listed an item twice");
+  return rows;
 }
 
 export async function getChanges(http: Http, after: number, have: number): Promise<SyncPage> {
@@ -77,10 +83,11 @@ export async function getChanges(http: Http, after: number, have: number): Promi
   if (!page || !Array.isArray(page.rows) || !isCount(page.cursor) || !Number.isInteger(page.revision_total))
     throw new BadReply("sent a malformed list of changes");
   if (page.more && page.cursor <= after) throw new BadReply("sent a list of changes that does not advance");
-  const rows = page.rows.map(toRow);
-  // A page's rows are judged side by side, so an older twin would undo the newer one.
-  if (new Set(rows.map(({ id }) => id)).size < rows.length) throw new BadReply("listed an item twice");
-  return { ...page, rows };
+  return { ...page, rows: toRows(page.rows) };
+}
+
+export async function getRecent(http: Http): Promise<Row[]> {
+  return toRows((await getPacked<{ rows: unknown[] }>(http, "/api/recent")).rows);
 }
 
 export async function getRow(http: Http, id: string): Promise<Row> {

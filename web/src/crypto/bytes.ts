@@ -36,24 +36,34 @@ export async function wipeAfter<T>(secret: Bytes, use: (secret: Bytes) => Promis
   }
 }
 
-function fieldBytes(field: Field): Uint8Array {
-  if (typeof field === "string") return utf8(field);
-  if (typeof field !== "number") return field;
-  const bytes = new Uint8Array(8);
-  new DataView(bytes.buffer).setBigUint64(0, BigInt(field));
-  return bytes;
+/** Five times as fast as a Unicode property. */
+export const NOT_ASCII = /[\u0080-\uffff]/;
+
+/** Big-endian, and ending just before `end`. */
+function putInteger(bytes: Bytes, end: number, value: number): void {
+  if (!Number.isSafeInteger(value) || value < 0) throw new RangeError("Only whole numbers can be packed.");
+  for (let rest = value, at = end - 1; rest; rest = Math.floor(rest / 256)) bytes[at--] = rest % 256;
 }
 
-/** Protocol 1: joins fields so that no two different lists give the same bytes. */
+const lengthOf = (field: Field): number => (typeof field === "number" ? 8 : field.length);
+
+/**
+ * Protocol 1: joins fields so that no two different lists give the same bytes.
+ * It runs twice for each note that is opened, where an encoder would cost as much as decrypting does.
+ */
 export function pack(...fields: Field[]): Bytes {
-  const parts = fields.map(fieldBytes);
-  const packed = new Uint8Array(parts.reduce((sum, part) => sum + 4 + part.length, 0));
-  const view = new DataView(packed.buffer);
+  const parts = fields.map((field) =>
+    typeof field === "string" && NOT_ASCII.test(field) ? utf8(field) : field,
+  );
+  const packed = new Uint8Array(parts.reduce<number>((sum, part) => sum + 4 + lengthOf(part), 0));
   let offset = 0;
   for (const part of parts) {
-    view.setUint32(offset, part.length);
-    packed.set(part, offset + 4);
-    offset += 4 + part.length;
+    offset += 4;
+    putInteger(packed, offset, lengthOf(part));
+    if (typeof part === "number") putInteger(packed, offset + 8, part);
+    else if (typeof part !== "string") packed.set(part, offset);
+    else for (let at = 0; at < part.length; at++) packed[offset + at] = part.charCodeAt(at);
+    offset += lengthOf(part);
   }
   return packed;
 }

@@ -52,6 +52,12 @@ export async function generateKem(): Promise<KemPublic & KemPrivate> {
   };
 }
 
+/** The first decapsulations in a page take several times as long as later ones. */
+export function warmUpKem(): void {
+  const { secretKey } = ml_kem768.keygen();
+  for (let run = 0; run < 3; run++) ml_kem768.decapsulate(new Uint8Array(MLKEM_CIPHERTEXT_BYTES), secretKey);
+}
+
 async function decryptRsa(pkcs8: Bytes, ciphertext: Bytes): Promise<Bytes> {
   try {
     const key = await crypto.subtle.importKey("pkcs8", pkcs8, RSA, false, ["decrypt"]);

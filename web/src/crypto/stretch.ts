@@ -12,6 +12,7 @@ function startWorker(): Worker {
 export function prepareStretch(): void {
   if (spare) return;
   spare = startWorker();
+  spare.postMessage("warm up");
   spare.onerror = () => {
     spare = null;
   };

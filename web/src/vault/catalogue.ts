@@ -6,23 +6,39 @@ import { tagKey } from "./tags";
 import { byName, type FolderTree } from "./tree";
 
 class Shelf {
-  readonly groups = new Map<string, Set<Item>>();
+  readonly #groups = new Map<string, Set<Item>>();
+  #shelved: readonly Item[] = [];
 
-  constructor(private readonly keys: (note: Item) => readonly string[]) {}
+  constructor(
+    private readonly all: () => readonly Item[],
+    private readonly keys: (note: Item) => readonly string[],
+  ) {}
+
+  /** Catches up only when asked, so that names and links cost nothing until a note is opened. */
+  get groups(): ReadonlyMap<string, Set<Item>> {
+    const all = this.all();
+    if (all !== this.#shelved) {
+      const { gone, added } = difference(this.#shelved, all);
+      this.#shelved = all;
+      for (const note of gone) this.remove(note);
+      for (const note of added) this.add(note);
+    }
+    return this.#groups;
+  }
 
   get(key: string): Item[] {
     return [...(this.groups.get(key) ?? [])];
   }
 
-  add(note: Item): void {
+  private add(note: Item): void {
     for (const key of this.keys(note))
-      this.groups.set(key, (this.groups.get(key) ?? new Set<Item>()).add(note));
+      this.#groups.set(key, (this.#groups.get(key) ?? new Set<Item>()).add(note));
   }
 
-  remove(note: Item): void {
+  private remove(note: Item): void {
     for (const key of this.keys(note)) {
-      const group = this.groups.get(key);
-      if (group?.delete(note) && !group.size) this.groups.delete(key);
+      const group = this.#groups.get(key);
+      if (group?.delete(note) && !group.size) this.#groups.delete(key);
     }
   }
 }
@@ -44,23 +60,26 @@ const whileLive = (keys: (note: Item) => string[]) => (note: Item) =>
   note.doc.trashed === null ? keys(note) : [];
 
 export class Catalogue {
-  readonly #names = new Shelf(keysOf);
-  readonly #mentions = new Shelf(whileLive(({ doc }) => mentionedKeys(doc.body)));
-  readonly #tags = new Shelf(whileLive(({ doc }) => doc.tags.map(tagKey)));
-  readonly #trash = new Shelf(({ doc }) => (doc.trashed === null ? [] : [""]));
+  readonly #names = new Shelf(() => this.#all, keysOf);
+  readonly #mentions = new Shelf(
+    () => this.#all,
+    whileLive(({ doc }) => mentionedKeys(doc.body)),
+  );
+  readonly #tags = new Shelf(
+    () => this.#all,
+    whileLive(({ doc }) => doc.tags.map(tagKey)),
+  );
+  readonly #trash = new Shelf(
+    () => this.#all,
+    ({ doc }) => (doc.trashed === null ? [] : [""]),
+  );
   #all: readonly Item[] = [];
 
   readonly named: Named = (key) => this.#names.get(key);
 
   /** Brings it in line with all of the vault's notes, in the vault's order. */
   follow(all: readonly Item[]): this {
-    if (all === this.#all) return this;
-    const { gone, added } = difference(this.#all, all);
     this.#all = all;
-    for (const shelf of [this.#names, this.#mentions, this.#tags, this.#trash]) {
-      for (const note of gone) shelf.remove(note);
-      for (const note of added) shelf.add(note);
-    }
     return this;
   }
 

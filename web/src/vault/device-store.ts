@@ -3,13 +3,22 @@ import { type DBSchema, deleteDB, type IDBPDatabase, openDB } from "idb";
 import type { Row } from "../api/items";
 import { type Bytes, randomId } from "../crypto/bytes";
 import type { KeySet } from "../crypto/key-set";
+import { chunks } from "./serial";
 
 const FORMAT = 1;
+/** Few enough for a keystroke not to wait behind them. */
+const ROWS_AT_ONCE = 50;
+const AHEAD_MS = 10_000;
 
 /** How far the stored rows reach. See protocol 4.4. */
 export interface Position {
   after: number;
   have: number;
+}
+
+interface Snapshot {
+  rows: Row[];
+  position: Position;
 }
 
 interface Meta {
@@ -36,6 +45,7 @@ export const START: Position = { after: 0, have: 0 };
 
 export class DeviceStore {
   #db: Promise<IDBPDatabase<Schema>> | null = null;
+  #ahead: Promise<Snapshot> | null = null;
   /** Outbox records that the browser would not store; null marks a removal. They outlive a lock, not the tab. */
   readonly #unstored = new Map<string, Bytes | null>();
 
@@ -66,7 +76,7 @@ export class DeviceStore {
 
   private async close(): Promise<void> {
     const db = this.#db;
-    this.#db = null;
+    this.#db = this.#ahead = null;
     (await db?.catch(() => null))?.close();
   }
 
@@ -81,8 +91,22 @@ export class DeviceStore {
     await (await this.db()).put("meta", value, key);
   }
 
+  /** Starts on the next `snapshot`, which is then as old as the copy of a tab that was opened a moment ago. */
+  readAhead(): void {
+    this.#ahead = this.read();
+    setTimeout(() => {
+      this.#ahead = null;
+    }, AHEAD_MS);
+  }
+
+  snapshot(): Promise<Snapshot> {
+    const ahead = this.#ahead;
+    this.#ahead = null;
+    return ahead ?? this.read();
+  }
+
   /** In one transaction, as another tab may be writing. */
-  async snapshot(): Promise<{ rows: Row[]; position: Position }> {
+  private async read(): Promise<Snapshot> {
     try {
       const tx = (await this.db()).transaction(["rows", "meta"]);
       const [rows, position] = await Promise.all([
@@ -107,15 +131,14 @@ export class DeviceStore {
         // After a failed write there is a gap, and the position must stay before it.
         if (anew || stored.after >= step.from.after) await meta.put(step.to, "position");
       }
-      await Promise.all(
-        rows.map(async (row) => {
-          const known = await store.get(row.id);
-          // Another tab has seen a later version, and after a restore this may be its only copy.
-          if (known && known.revision > row.revision) return;
-          const content = row.content ?? (known?.revision === row.revision && known.content);
-          if (content) await store.put({ ...row, content });
-        }),
-      );
+      const put = async (row: Row) => {
+        const known = await store.get(row.id);
+        // Another tab has seen a later version, and after a restore this may be its only copy.
+        if (known && known.revision > row.revision) return;
+        const content = row.content?.slice() ?? (known?.revision === row.revision && known.content);
+        if (content) await store.put({ ...row, content });
+      };
+      for (const group of chunks(rows, ROWS_AT_ONCE)) await Promise.all(group.map(put));
     };
     await Promise.all([write(), tx.done]);
   }

@@ -1,8 +1,9 @@
 /** Case- and accent-folding for search. */
 
-const NON_ASCII = /[^\p{ASCII}]/u;
+import { NOT_ASCII } from "../crypto/bytes";
+
 /** Latin, Greek and Cyrillic accents, and Hebrew and Arabic vowel points. Marks that make a letter, as in Japanese, stay. */
-const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u064b-\u065f]/g;
+const ACCENTS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f";
 /** Letters that Unicode does not decompose, but that people type as these. */
 const PLAIN: Record<string, string> = {
   ß: "ss",
@@ -16,12 +17,12 @@ const PLAIN: Record<string, string> = {
   ي: "ی",
   ك: "ک",
 };
-const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join("")}]`, "g");
+const UNPLAIN = new RegExp(`[${ACCENTS}${Object.keys(PLAIN).join("")}]`, "g");
 
 export function fold(text: string): string {
-  if (!NON_ASCII.test(text)) return text.toLowerCase();
-  const bare = text.normalize("NFKD").toLowerCase().replace(ACCENTS, "");
-  return bare.replace(UNPLAIN, (letter) => PLAIN[letter] ?? letter);
+  if (!NOT_ASCII.test(text)) return text.toLowerCase();
+  const apart = text.normalize("NFKD").toLowerCase();
+  return apart.replace(UNPLAIN, (character) => PLAIN[character] ?? "");
 }
 
 export type Range = [from: number, to: number];
@@ -49,7 +50,7 @@ function foldWithOffsets(text: string): { folded: string; starts: number[]; ends
 /** Where the folded `terms` occur in `text`: in order, and not overlapping. */
 export function matchRanges(text: string, terms: readonly string[]): Range[] {
   if (!terms.length) return [];
-  const map = NON_ASCII.test(text) ? foldWithOffsets(text) : null;
+  const map = NOT_ASCII.test(text) ? foldWithOffsets(text) : null;
   const folded = map?.folded ?? text.toLowerCase();
   const found: Range[] = [];
   for (const term of terms.filter(Boolean)) {

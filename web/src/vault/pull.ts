@@ -2,21 +2,35 @@
 import { getSession } from "../api/accounts";
 import { BadReply, refusedWith } from "../api/errors";
 import type { Http } from "../api/http";
-import { getChanges, getRow, type Row, type SyncPage } from "../api/items";
+import { getChanges, getRecent, getRow, type Row, type SyncPage } from "../api/items";
 import { sameBytes } from "../crypto/bytes";
+import type { Doc } from "../crypto/document";
 import { isUnreadable, UnsupportedVersion } from "../crypto/errors";
 import { wrapSameKey } from "../crypto/items";
+import type { VaultKey } from "../crypto/key-set";
+import { Opener } from "../crypto/opener";
 import { descends } from "../crypto/writers";
+import { CacheWrites } from "./cache-writes";
 import { sameVersion } from "./change";
 import { type DeviceStore, type Position, START } from "./device-store";
 import type { Keyring } from "./keyring";
 import { type Confirmed, confirmedFrom, type Problem, type Replica } from "./replica";
-import { chunks, Serial } from "./serial";
+import { prepareSearch } from "./search";
+import { chunks } from "./serial";
 
-/** Rows opened at once. The page can paint between two groups. */
-const GROUP_ROWS = 500;
+/** As many as a page from the server has. */
+const STORED_GROUP_ROWS = 2000;
+/** So long, a new device would rather draw its list once than draw it empty first. */
+const RECENT_WAIT_MS = 100;
 /** Millions of rows, or gigabytes: more than a tab can hold. */
 const MOST_PAGES = 2000;
+
+/** The documents of some rows, in their order. Any may be missing. */
+interface Opened {
+  key: VaultKey;
+  docs: (Doc | null)[];
+}
+type Open = (rows: Row[]) => Promise<Opened>;
 
 type Verdict = { row: Row; confirmed: Confirmed } | { row: Row; problem: Problem };
 
@@ -34,7 +48,8 @@ export class Puller {
   #mustCompare = false;
   /** How far the totals were apart after the last comparison. A server that miscounts must not cause a loop. */
   #knownGap = 0;
-  readonly #cacheWrites = new Serial();
+  #showingRecent = Promise.resolve();
+  readonly #cache = new CacheWrites();
 
   constructor(
     private readonly http: Http,
@@ -53,26 +68,33 @@ export class Puller {
     const { rows, position } = await this.store.snapshot();
     this.#position = position;
     this.#mustCompare = (await this.store.meta("suspect")) ?? false;
-    for (const group of chunks(rows, GROUP_ROWS)) {
-      const opened = await Promise.allSettled(group.map((row) => this.keyring.openStoredRow(row)));
-      group.forEach((row, index) => {
-        const result = opened[index];
-        if (result?.status === "fulfilled")
-          this.replica.confirm(row.id, confirmedFrom(row, result.value.doc, result.value.key));
-        else this.#mustCompare = true;
-      });
-      this.replica.announceSoon();
-    }
+    await this.withOpener(async (open) => {
+      const groups = [...chunks(rows, STORED_GROUP_ROWS)];
+      let next = open(groups[0] ?? []);
+      for (const [index, group] of groups.entries()) {
+        const opening = next;
+        next = open(groups[index + 1] ?? []);
+        await this.takeStored(group, await opening);
+      }
+    });
     await this.keyring.forgetAllBut(new Set([...this.replica.confirmed.values()].map(({ key }) => key)));
+    if (!rows.length && !position.after) {
+      this.#showingRecent = this.showRecent().catch(() => {}); // The sync reports any trouble.
+      await Promise.race([this.#showingRecent, new Promise((goOn) => setTimeout(goOn, RECENT_WAIT_MS))]);
+    }
     return position.have > 0;
   }
 
-  async pull(): Promise<void> {
-    if (!this.#mustCompare) {
-      const { gap, wentBack } = await this.readToEnd(this.#position);
-      this.#mustCompare = wentBack || gap !== this.#knownGap;
-    }
-    if (this.#mustCompare) await this.compareEverything();
+  pull(): Promise<void> {
+    const read = async (open: Open) => {
+      await this.#showingRecent;
+      if (!this.#mustCompare) {
+        const { gap, wentBack } = await this.readToEnd(open, this.#position);
+        this.#mustCompare = wentBack || gap !== this.#knownGap;
+      }
+      if (this.#mustCompare) await this.compareEverything(open);
+    };
+    return this.#cache.behind(() => this.withOpener(read));
   }
 
   /** Returns whether the keys have changed. */
@@ -82,47 +104,83 @@ export class Puller {
 
   /** Notes the result of this tab's own write. */
   stored(rows: Row[]): void {
-    this.cache(() => this.store.putRows(rows));
+    this.#cache.add(() => this.store.putRows(rows));
   }
 
   cacheWritten(): Promise<void> {
-    return this.#cacheWrites.run(async () => {});
+    return this.#cache.done();
   }
 
-  /** Sync does not wait for the cache, and goes on without it: what it misses is downloaded again next time. */
-  private cache(write: () => Promise<void>): void {
-    this.#cacheWrites.run(write).catch(() => {});
+  /** Lends `work` a way to open many rows under the current key, off the page's thread. */
+  private async withOpener<T>(work: (open: Open) => Promise<T>): Promise<T> {
+    const opener = new Opener();
+    return work(async (items) => {
+      const key = this.keyring.current;
+      const docs = await opener.open({ key, items }).catch(() => []);
+      void prepareSearch(docs.filter((doc) => doc !== null));
+      return { key, docs };
+    }).finally(() => opener.close());
   }
 
-  private async compareEverything(): Promise<void> {
+  private async takeStored(rows: Row[], { key, docs }: Opened): Promise<void> {
+    const opened = await Promise.all(
+      rows.map((row, index) => {
+        const doc = docs[index];
+        return doc ? { doc, key } : this.keyring.openStoredRow(row).catch(() => null);
+      }),
+    );
+    rows.forEach((row, index) => {
+      const result = opened[index];
+      if (result) this.replica.confirm(row.id, confirmedFrom(row, result.doc, result.key));
+      else this.#mustCompare = true;
+    });
+  }
+
+  /** Changes come oldest first, so a new device would see the top of its list last. */
+  private async showRecent(): Promise<void> {
+    const rows = await getRecent(this.http);
+    const verdicts = await Promise.all(rows.filter((row) => row.content).map((row) => this.examine(row)));
+    for (const verdict of verdicts)
+      if ("confirmed" in verdict) this.replica.confirm(verdict.row.id, verdict.confirmed);
+    this.replica.announce();
+  }
+
+  private async compareEverything(open: Open): Promise<void> {
     const unseen = new Set([...this.replica.confirmed.keys(), ...this.replica.problems.keys()]);
-    const { gap } = await this.readToEnd(START, unseen);
+    const { gap } = await this.readToEnd(open, START, unseen);
     const counted = this.replica.revisionTotal;
     for (const id of unseen) this.replica.reject(id, { reason: "older", revision: 0 });
     this.#knownGap = gap + counted - this.replica.revisionTotal;
     this.#mustCompare = false;
     const suspect = this.replica.problems.size > 0;
-    this.cache(() => this.store.setMeta("suspect", suspect));
+    this.#cache.add(() => this.store.setMeta("suspect", suspect));
   }
 
   private async readToEnd(
+    open: Open,
     start: Position,
     unseen?: Set<string>,
   ): Promise<{ gap: number; wentBack: boolean }> {
+    const read = async (after: number) => {
+      const page = await getChanges(this.http, after, start.have);
+      return { page, opening: open(page.rows) };
+    };
     let from = start;
-    let next = getChanges(this.http, from.after, from.have);
+    let next = read(from.after);
     for (let pages = 0; pages < MOST_PAGES; pages++) {
-      const page = await next;
+      const { page, opening } = await next;
       if (page.cursor < from.after) return { gap: 0, wentBack: true };
       if (page.more) {
         // The next page downloads while this one is decrypted.
-        next = getChanges(this.http, page.cursor, from.have);
+        next = read(page.cursor);
         next.catch(() => {});
       }
-      const rows = await this.takePage(page);
+      const rows = await this.takePage(page, await opening);
       for (const { id } of page.rows) unseen?.delete(id);
       const step = { from, to: { after: page.cursor, have: page.more ? from.have : page.cursor } };
-      if (page.rows.length || step.to.have !== from.have) this.cache(() => this.store.putRows(rows, step));
+      const bytes = rows.reduce((sum, { content }) => sum + (content?.length ?? 0), 0);
+      if (page.rows.length || step.to.have !== from.have)
+        this.#cache.add(() => this.store.putRows(rows, step), bytes);
       from = this.#position = step.to;
       if (!page.more) return { gap: page.revision_total - this.replica.revisionTotal, wentBack: false };
     }
@@ -130,26 +188,31 @@ export class Puller {
   }
 
   /** Returns the rows that were taken. */
-  private async takePage(page: SyncPage): Promise<Row[]> {
+  private async takePage(page: SyncPage, { key, docs }: Opened): Promise<Row[]> {
     if (page.key_version !== this.keyring.current.version) await this.refreshKeys();
     // The keys were rotated again since this page was read. Its rows come again, re-wrapped.
     if (page.key_version !== this.keyring.current.version) throw new KeysChanged();
-    const taken: Row[] = [];
-    for (const group of chunks(page.rows, GROUP_ROWS)) {
-      const verdicts = await Promise.all(group.map((row) => this.examine(row)));
-      if (verdicts.some((verdict) => "problem" in verdict)) {
-        if (await this.refreshKeys()) throw new KeysChanged();
-        this.cache(() => this.store.setMeta("suspect", true));
-      }
-      for (const verdict of verdicts) {
-        if ("problem" in verdict) this.replica.reject(verdict.row.id, verdict.problem);
-        else {
-          this.replica.confirm(verdict.row.id, verdict.confirmed);
-          taken.push(verdict.row);
-        }
-      }
-      this.replica.announceSoon();
+    const verdicts = await Promise.all(
+      page.rows.map((row, index) => {
+        // Only the current key is believed: an earlier one may have leaked.
+        const doc = key === this.keyring.current && docs[index];
+        const known = this.replica.confirmed.get(row.id);
+        return doc ? judge(known, row, confirmedFrom(row, doc, key)) : this.examine(row);
+      }),
+    );
+    if (verdicts.some((verdict) => "problem" in verdict)) {
+      if (await this.refreshKeys()) throw new KeysChanged();
+      this.#cache.add(() => this.store.setMeta("suspect", true));
     }
+    const taken: Row[] = [];
+    for (const verdict of verdicts) {
+      if ("problem" in verdict) this.replica.reject(verdict.row.id, verdict.problem);
+      else {
+        this.replica.confirm(verdict.row.id, verdict.confirmed);
+        taken.push(verdict.row);
+      }
+    }
+    this.replica.announceSoon();
     return taken;
   }
 

@@ -50,6 +50,7 @@ export class Replica {
   readonly #problems = new Map<string, Problem>();
   readonly #watchers = new Map<string, Set<(item: Item | undefined) => void>>();
   #revisionTotal = 0;
+  #changed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(readonly outbox: Outbox) {}
@@ -85,6 +86,7 @@ export class Replica {
   reject(id: string, problem: Problem): void {
     this.#revisionTotal += problem.revision - this.serverRevision(id);
     this.#problems.set(id, problem);
+    this.#changed = true;
   }
 
   /** Brings an item's unsent change in line with its confirmed version, and shows the result. */
@@ -127,6 +129,7 @@ export class Replica {
       };
       (shown.kind === "note" ? this.notes : this.folders).set(id, item);
     }
+    this.#changed = true;
     for (const watcher of this.#watchers.get(id) ?? []) watcher(this.item(id));
   }
 
@@ -141,6 +144,9 @@ export class Replica {
   announce(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
+    // Whoever listens goes through all notes, which a sync with nothing new must not cost.
+    if (!this.#changed) return;
+    this.#changed = false;
     this.version.value = this.version.peek() + 1;
   }
 

@@ -7,21 +7,52 @@ import type { Clause } from "./query";
 import { tagKey } from "./tags";
 import type { FolderTree } from "./tree";
 
-const folded = new WeakMap<Doc, string>();
+/** A note's folded text, and what the last scans of it showed. Typing a word then reads it once, not once a letter. */
+class Searchable {
+  readonly title: string;
+  /** The title and the tags. They stand apart, since joining them to the body would copy it once more. */
+  private readonly labels: string;
+  private readonly body: string;
+  private missing = "";
+  private found = "";
+  private foundAt = 0;
 
-function searchText(doc: Doc): string {
-  let text = folded.get(doc);
-  if (text === undefined) {
-    text = fold(`${doc.title}\n${doc.body}\n${doc.tags.join("\n")}`);
-    folded.set(doc, text);
+  constructor({ title, body, tags }: Doc) {
+    this.title = fold(title);
+    this.labels = [this.title, ...tags.map(fold)].join("\n");
+    this.body = fold(body);
   }
-  return text;
+
+  includes(term: string): boolean {
+    if (this.missing && term.includes(this.missing)) return false;
+    if (this.labels.includes(term)) return true;
+    const at = this.body.indexOf(term, term.startsWith(this.found) ? this.foundAt : 0);
+    if (at < 0) this.missing = term;
+    else [this.found, this.foundAt] = [term, at];
+    return at >= 0;
+  }
+}
+
+const folded = new WeakMap<Doc, Searchable>();
+
+function searchable(doc: Doc): Searchable {
+  let entry = folded.get(doc);
+  if (!entry) {
+    entry = new Searchable(doc);
+    folded.set(doc, entry);
+  }
+  return entry;
+}
+
+export function titleHasAll({ doc }: Item, terms: readonly string[]): boolean {
+  const { title } = searchable(doc);
+  return terms.every((term) => title.includes(term));
 }
 
 function test({ field, value }: Clause, tree: FolderTree): (note: Item) => boolean {
   switch (field) {
     case "text":
-      return ({ doc }) => searchText(doc).includes(value);
+      return ({ doc }) => searchable(doc).includes(value);
     case "tag":
       return ({ doc }) => doc.tags.some((tag) => tagKey(tag) === value || `#${tagKey(tag)}` === value);
     case "is":
@@ -51,10 +82,10 @@ export function search(notes: readonly Item[], query: readonly Clause[], tree: F
 }
 
 /** Folds in short slices ahead of the first search. */
-export async function prepareSearch(notes: Iterable<Item>): Promise<void> {
+export async function prepareSearch(docs: Iterable<Doc>): Promise<void> {
   let pauseAt = performance.now() + 8;
-  for (const { doc } of notes) {
-    searchText(doc);
+  for (const doc of docs) {
+    searchable(doc);
     if (performance.now() < pauseAt) continue;
     await new Promise((resume) => setTimeout(resume));
     pauseAt = performance.now() + 8;

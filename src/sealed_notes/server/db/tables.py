@@ -17,6 +17,7 @@ from sqlalchemy import (
     Table,
     Text,
     false,
+    text,
     true,
 )
 
@@ -124,6 +125,8 @@ key_sets = Table(
     Column("sealed_private", LargeBinary, nullable=False),
 )
 
+IS_PINNED = text("(flags & 1) = 1")  # Without parameters, so that the databases match it to its index.
+
 items = Table(
     "items",
     metadata,
@@ -144,6 +147,8 @@ items = Table(
     Column("content", LargeBinary, nullable=False),  # Last, so that SQLite reads the rest without it.
     Index(None, "owner_id", "seq", unique=True),
     Index(None, "owner_id", "kind", "parent_id"),
+    Index(None, "owner_id", "content_seq"),
+    Index("ix_items_pinned", "owner_id", sqlite_where=IS_PINNED, postgresql_where=IS_PINNED),
 )
 
 # A browser or command line that has completed a sign-in. One cookie can be known to several users.

@@ -5,12 +5,21 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Response
 
 from sealed_notes.protocol.fields import Counter, Id
-from sealed_notes.protocol.items import Move, NoteVersion, Row, SetFlag, SyncPage, WriteBatch, WriteResult
+from sealed_notes.protocol.items import (
+    Move,
+    NoteVersion,
+    RecentItems,
+    Row,
+    SetFlag,
+    SyncPage,
+    WriteBatch,
+    WriteResult,
+)
 from sealed_notes.server.http.dependencies import AppContext
 from sealed_notes.server.http.packed import PackedBody, PackedResponse, describe_packed, unpack
 from sealed_notes.server.http.raw import RAW_REPLY, RawResponse
 from sealed_notes.server.logins.cookies import SignedIn
-from sealed_notes.server.vault import arranging, history, reading, writing
+from sealed_notes.server.vault import arranging, history, reading, recent, writing
 
 router = APIRouter(prefix="/api", tags=["vault"])
 
@@ -22,6 +31,12 @@ ItemId = Annotated[Id, Path(alias="id")]
 def sync(ctx: AppContext, login: SignedIn, after: Cursor = 0, have: Cursor = 0) -> Response:
     """The rows that changed after the cursor `after`. Content unchanged since `have` comes as nil."""
     return PackedResponse(dict(reading.sync(ctx, login.user_id, after, have)))
+
+
+@router.get("/recent", **describe_packed(RecentItems))
+def recent_items(ctx: AppContext, login: SignedIn) -> Response:
+    """Some folders, pinned notes and last saved notes, to show while a first sync runs."""
+    return PackedResponse(dict(recent.recent_items(ctx, login.user_id)))
 
 
 @router.post("/items", **describe_packed(WriteResult, body=WriteBatch))

@@ -29,12 +29,14 @@ interface PasswordCardProps {
   footer: ComponentChildren;
   button: string;
   enter(password: string, secondStep: PassSecondStep, touchKey: TouchKey): Promise<Account>;
+  /** The account, if this device has its notes. */
+  known: Remembered | null;
   /** The account whose passkeys are offered: null for any, and undefined for no offer. */
   passkeysOf: Remembered | null | undefined;
   children: ComponentChildren;
 }
 
-function PasswordCard({ button, enter, passkeysOf, children, ...card }: PasswordCardProps) {
+function PasswordCard({ button, enter, known, passkeysOf, children, ...card }: PasswordCardProps) {
   const [password, setPassword] = useState("");
   const [step, setStep] = useState<SecondStepProps | null>(null);
   async function enterByPassword(): Promise<Account> {
@@ -50,7 +52,15 @@ function PasswordCard({ button, enter, passkeysOf, children, ...card }: Password
       });
     const touchKey: TouchKey = async (holder) =>
       touched && enrolmentOf(holder, touched) ? touched : touchRequiredKey(holder);
-    return enter(password, secondStep, touchKey);
+    const entering = enter(password, secondStep, touchKey);
+    // Not at once: the request for the salt goes first.
+    setTimeout(prepareToOpen, 50);
+    return entering;
+  }
+  function prepareToOpen() {
+    loadVault()
+      .then((vault) => vault.prepareToOpen(known?.account_id))
+      .catch(() => {}); // Only an early start: opening reports a failure.
   }
   const [way, setWay] = useState<"password" | "passkey">("password");
   const action = useAction(async (chosen: typeof way) => {
@@ -65,7 +75,7 @@ function PasswordCard({ button, enter, passkeysOf, children, ...card }: Password
   });
   useEffect(() => {
     prepareStretch();
-    loadVault().catch(() => {}); // Only an early start: opening reports a failure.
+    loadVault().catch(() => {});
   }, []);
   if (step) return <SecondStep {...step} />;
   return (
@@ -122,6 +132,7 @@ export function Login() {
       footer={footer}
       button="Sign in"
       enter={enter}
+      known={remembered()}
       passkeysOf={remembered()}
     >
       <UsernameField value={username} onValue={setUsername} />
@@ -146,6 +157,7 @@ export function Unlock({ profile }: { profile: Remembered }) {
       footer={footer}
       button="Unlock"
       enter={(...secrets) => unlock(http, profile, ...secrets)}
+      known={profile}
       passkeysOf={profile.passkeys.length || !profile.envelope ? profile : undefined}
     >
       <HiddenUsername username={profile.username} />

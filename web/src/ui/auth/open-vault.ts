@@ -1,9 +1,17 @@
 /** Ties a vault to the life of the tab. Loaded behind the sign-in page. */
+import { warmUpKem } from "../../crypto/kem";
 import type { Account } from "../../vault/account";
 import { anyUnstored, deviceStore } from "../../vault/device-store";
 import { followChanges } from "../../vault/live";
 import { Vault } from "../../vault/vault";
 import { keepOnDevice } from "../release/release";
+
+/** Uses the time in which the password is hashed, when this thread has nothing to do. */
+export function prepareToOpen(accountId: string | undefined): void {
+  if (accountId) deviceStore(accountId).readAhead();
+  else void indexedDB.databases().catch(() => {}); // Starts the browser's storage.
+  warmUpKem();
+}
 
 export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
   const store = deviceStore(master.accountId);

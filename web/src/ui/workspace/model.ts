@@ -4,10 +4,9 @@ import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { Catalogue } from "../../vault/catalogue";
-import { fold } from "../../vault/fold";
 import type { Item } from "../../vault/item";
 import { asksForTrash, parseQuery, tagQuery, termsOf } from "../../vault/query";
-import { search } from "../../vault/search";
+import { search, titleHasAll } from "../../vault/search";
 import { tagKey } from "../../vault/tags";
 import { TitleFinder } from "../../vault/title-finder";
 import type { Vault } from "../../vault/vault";
@@ -26,7 +25,7 @@ export type OpenDialog =
   | { kind: "rename-tag"; tag: string };
 
 /** Above this many notes a scan is slow enough to be felt, so it waits for a pause in typing. */
-const INSTANT_SEARCH_NOTES = 10_000;
+const INSTANT_SEARCH_NOTES = 30_000;
 const SEARCH_PAUSE_MS = 150;
 
 const IN_VIEW: Record<View, (note: Item) => boolean> = {
@@ -168,14 +167,10 @@ export class Model {
     const select = (notes: readonly Item[]) => notes.filter(inView);
     const [sorted, all] = [this.sorted.value, this.everyNote.peek()];
     if (!clauses.length) return sorted.narrow(all, select);
-    const titleMatches = ({ doc }: Item) => {
-      const title = fold(doc.title);
-      return terms.every((term) => title.includes(term));
-    };
     return sorted.narrow(
       all,
       (notes) => search(select(notes), clauses, this.vault.tree.peek()),
-      titleMatches,
+      (note) => terms.length > 0 && titleHasAll(note, terms),
     );
   }
 }

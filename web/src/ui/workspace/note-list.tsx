@@ -22,6 +22,8 @@ export function NoteList() {
   const [notes, terms, cursor] = [model.notes.value, model.terms.value, model.cursor.value];
   const [ticked, openId, folderId] = [selection.ids.value, model.noteId.value, model.folderId.value];
   const sort = model.sort.value;
+  // Each sync draws the rows again, since their dates age and the server may have refused one.
+  vault.sync.status.value;
   const at = useMemo(() => (cursor ? notes.findIndex(({ id }) => id === cursor) : -1), [notes, cursor]);
   const { press, handlers } = useLongPress((event) => {
     const note = notes[rowIndex(event)];

@@ -9,8 +9,8 @@ import { rowStyle } from "./virtual-list";
 import { excerpt } from "./words";
 
 export const ROW_REM = 5.25;
-/** More than a row can show. */
-const LONGEST_TITLE = 300;
+/** More than a row can show. What is cut off at its edge would be laid out all the same. */
+const LONGEST_LINE = 140;
 
 export const rowId = (id: string): string => `note-${id}`;
 
@@ -41,7 +41,7 @@ export function NoteRow({ note, index, count, terms, date, folder, ...is }: Note
   const { doc } = note;
   const conflicted = useMemo(() => hasConflicts(doc.body), [doc]);
   const [title, preview] = useMemo(
-    () => [highlighted(doc.title.slice(0, LONGEST_TITLE), terms), highlighted(excerpt(doc, terms), terms)],
+    () => [doc.title, excerpt(doc, terms)].map((line) => highlighted(line.slice(0, LONGEST_LINE), terms)),
     [doc, terms],
   );
   return (

@@ -67,7 +67,7 @@ export function SearchBox({ scope }: { scope: string }) {
         dir="auto"
         autocomplete="off"
         autocapitalize="off"
-        onFocus={() => void prepareSearch(model.everyNote.value)}
+        onFocus={() => void prepareSearch(model.everyNote.value.map(({ doc }) => doc))}
         onInput={(event) => model.setQuery(event.currentTarget.value)}
         onKeyDown={onKeyDown}
       />

@@ -49,7 +49,7 @@ export function VirtualList({ scroller, count, rowRem, keep, children, ...rest }
   }, []);
 
   const to = Math.min(count, first + fitting + OVERSCAN);
-  const from = Math.max(0, to - fitting - 2 * OVERSCAN);
+  const from = Math.max(0, Math.min(first, count - fitting) - OVERSCAN);
   const indexes = Array.from({ length: to - from }, (_, offset) => from + offset);
   if (keep >= 0 && keep < from) indexes.unshift(keep);
   if (keep >= to && keep < count) indexes.push(keep);
