@@ -16,7 +16,7 @@ from playwright.sync_api import Page, sync_playwright
 from tests.browser.conftest import FLAGS, find_chromium
 
 WEB = Path(__file__).parent.parent / "web"
-PATIENCE_MS = 180_000
+PATIENCE_MS = 60_000
 
 
 class _Files(SimpleHTTPRequestHandler):

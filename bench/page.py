@@ -72,6 +72,7 @@ def enter(page: Page, vault: Vault, button: str) -> tuple[float, float]:
     page.evaluate("(expected) => probe.watchOpening(expected)", expected)
     tab.button(button).click()
     usable, searchable = page.evaluate("probe.result")
+    tab.search("")
     return usable, searchable
 
 
@@ -145,7 +146,7 @@ def type_in_middle(page: Page, scroller: str) -> list[float]:
 def type_in_long_note(page: Page, bare: Page, vault: Vault, samples: Samples) -> None:
     text = Author(seed=4).text(1_000_000)
     note = empty_document() | {"title": "A long note", "body": text, "modified": int(time.time() * 1000)}
-    vault.account.person().store(sealed(-1, "note", note))
+    vault.account.person().store(sealed(MANY, "note", note))
     Tab(None, page).open_note("A long note")
     samples["typing"] += type_in_middle(page, ".sheet")
     Tab(None, page).await_saved()
@@ -159,10 +160,12 @@ def rotate(page: Page, bare: Page, samples: Samples) -> None:
     tab.text("Your keys were rotated").wait_for(state="detached")
     settle(page)
     samples["rewrap"].append(bare.evaluate("floors.rewrap()"))
+    hashing = server_argon2()
     tab.button("Rotate keys now").click()
     page.evaluate("probe.watchRotation()")
     tab.prove()
-    samples["rotation"].append(page.evaluate("probe.result"))
+    # The server hashes the auth key for the new salt within that time.
+    samples["rotation"].append(page.evaluate("probe.result") - hashing)
 
 
 def measure(browser: Browser, vault: Vault) -> Samples:
@@ -236,7 +239,3 @@ def report_many(report: Report, many: Samples, few: Samples) -> None:
     report.ratio("Keystroke until search results, p95", next(searches), next(searches), 12)
     report.ratio("Memory of the page", many["heap"][0], few["heap"][0], 12, "MB")
     report.ratio("A sync with nothing new", median(many["idle sync"]), median(few["idle sync"]), 1.25)
-
-
-if __name__ == "__main__":
-    run(Report())

@@ -7,7 +7,7 @@ import { rewrapKey } from "./items";
 import type { VaultKey } from "./key-set";
 
 const ID_BYTES = 16;
-const RECORD_BYTES = ID_BYTES + BOX_OVERHEAD + 32;
+export const RECORD_BYTES = ID_BYTES + BOX_OVERHEAD + 32;
 const RECORDS_AT_ONCE = 500;
 
 export interface RewrapJob {

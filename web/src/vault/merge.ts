@@ -2,7 +2,8 @@ import { type Attachment, type Doc, EMPTY_DOC } from "../crypto/document";
 import { joinWriters } from "../crypto/writers";
 import { conflictLines, mergeText } from "./merge-text";
 
-const same = (a: unknown, b: unknown): boolean => a === b || JSON.stringify(a) === JSON.stringify(b);
+const same = (a: unknown, b: unknown): boolean =>
+  a === b || (typeof a !== "string" && JSON.stringify(a) === JSON.stringify(b));
 
 function sameBut(a: Doc, b: Doc, ...ignored: string[]): boolean {
   const fields = Object.keys({ ...a, ...b }).filter((field) => !ignored.includes(field)) as (keyof Doc)[];

@@ -4,6 +4,7 @@ import type { Bytes } from "../crypto/bytes";
 import { isUnreadable } from "../crypto/errors";
 import { openRecord, sealRecord } from "../crypto/local-record";
 import type { MasterKey } from "../crypto/master-key";
+import { betweenKeys } from "./between-keys";
 import { type Change, isEmpty } from "./change";
 import type { DeviceStore } from "./device-store";
 import { underAny } from "./keyring";
@@ -28,6 +29,7 @@ export class Outbox {
   readonly #writes = new Serial();
   #storing = 0;
   #closed = false;
+  #dueAt = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
@@ -51,7 +53,16 @@ export class Outbox {
     if (!isEmpty(change)) this.#changes.set(id, change);
     else if (!this.#changes.delete(id)) return;
     this.#dirty.add(id);
-    if (!this.#closed) this.#timer ??= setTimeout(() => void this.flush(), storeDelayMs(change));
+    if (!this.#closed) this.storeSoon(storeDelayMs(change));
+  }
+
+  private storeSoon(longestDelay: number): void {
+    const now = performance.now();
+    const delay = this.#timer === undefined ? longestDelay : betweenKeys(this.#dueAt - now);
+    if (this.#timer !== undefined && delay >= this.#dueAt - now) return;
+    clearTimeout(this.#timer);
+    this.#dueAt = now + delay;
+    this.#timer = setTimeout(() => void this.flush(), delay);
   }
 
   /** Stores what has changed, and removes the records in `replaced` in the same transaction. */

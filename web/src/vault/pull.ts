@@ -116,7 +116,7 @@ export class Puller {
     const opener = new Opener();
     return work(async (items) => {
       const key = this.keyring.current;
-      const docs = await opener.open({ key, items }).catch(() => []);
+      const docs: Opened["docs"] = await opener.open({ key, items }).catch(() => []);
       void prepareSearch(docs.filter((doc) => doc !== null));
       return { key, docs };
     }).finally(() => opener.close());

@@ -1,5 +1,5 @@
 /** The vault in memory: what the server has confirmed, with this tab's unsent changes laid over it. */
-import { signal } from "@preact/signals";
+import { batch, signal } from "@preact/signals";
 import type { Row } from "../api/items";
 import type { Bytes } from "../crypto/bytes";
 import type { Doc } from "../crypto/document";
@@ -46,11 +46,14 @@ export class Replica {
   readonly folders = new Map<string, Item>();
   /** Counts up after `notes`, `folders` or `problems` have changed. */
   readonly version = signal(0);
+  /** The same for `folders` alone. */
+  readonly foldersVersion = signal(0);
   readonly #confirmed = new Map<string, Confirmed>();
   readonly #problems = new Map<string, Problem>();
   readonly #watchers = new Map<string, Set<(item: Item | undefined) => void>>();
   #revisionTotal = 0;
   #changed = false;
+  #folderChanges = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(readonly outbox: Outbox) {}
@@ -115,6 +118,7 @@ export class Replica {
     const confirmed = this.#confirmed.get(id);
     const change = this.outbox.changes.get(id);
     const shown = change?.edit ?? confirmed;
+    if (shown?.kind === "folder" || this.folders.has(id)) this.#folderChanges++;
     if (!shown || shown.kind === "tombstone") {
       this.notes.delete(id);
       this.folders.delete(id);
@@ -147,7 +151,10 @@ export class Replica {
     // Whoever listens goes through all notes, which a sync with nothing new must not cost.
     if (!this.#changed) return;
     this.#changed = false;
-    this.version.value = this.version.peek() + 1;
+    batch(() => {
+      this.version.value = this.version.peek() + 1;
+      this.foldersVersion.value = this.#folderChanges;
+    });
   }
 
   announceSoon(): void {

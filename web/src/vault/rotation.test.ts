@@ -31,6 +31,7 @@ test("a rotation survives a new note and a lost reply, and other devices catch u
   };
   a.network = (path) => (path.endsWith("/rotate") && a.paths.includes(path) ? "lose reply" : "deliver");
   await rotateKeys(account, a.vault, PASSWORD, () => {});
+  await a.vault.sync.exclusive(async () => {});
   expect([a.vault.keyring.current.version, a.body(meanwhile), a.state]).toEqual([2, "meanwhile", "saved"]);
   expect(account.profile.kdf.salt).not.toBe(salt);
 

@@ -86,5 +86,6 @@ export async function rotateKeys(
     await vault.keyring.accept(key_set);
     await account.renew(rotated);
   });
-  await vault.sync.now();
+  // The device's copy follows as on any other device. Until then it opens with the earlier keys.
+  void vault.sync.now();
 }

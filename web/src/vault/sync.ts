@@ -3,6 +3,7 @@ import { signal } from "@preact/signals";
 import { ApiError, BadReply, refusedWith, Unreachable } from "../api/errors";
 import type { Http } from "../api/http";
 import type { KeySet } from "../crypto/key-set";
+import { betweenKeys } from "./between-keys";
 import type { DeviceStore } from "./device-store";
 import { Files } from "./files";
 import { type Keyring, OlderKeys } from "./keyring";
@@ -65,9 +66,8 @@ export class Sync {
     if (this.status.peek().state === "saved") this.status.value = { state: "saving" };
     const now = this.clock();
     this.#waitingSince ??= now;
-    this.schedule(
-      Math.max(this.#notBefore - now, Math.min(IDLE_MS, this.#waitingSince + LONGEST_WAIT_MS - now)),
-    );
+    const delay = betweenKeys(Math.min(IDLE_MS, this.#waitingSince + LONGEST_WAIT_MS - now));
+    this.schedule(Math.max(this.#notBefore - now, delay));
   }
 
   /** Never rejects: the outcome is in `status`. */

@@ -88,7 +88,7 @@ export class Vault {
   }
 
   get folders(): ReadonlyMap<string, Item> {
-    this.replica.version.value;
+    this.replica.foldersVersion.value;
     return this.replica.folders;
   }
 

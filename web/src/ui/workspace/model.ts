@@ -11,9 +11,11 @@ import { tagKey } from "../../vault/tags";
 import { TitleFinder } from "../../vault/title-finder";
 import type { Vault } from "../../vault/vault";
 import { preference } from "../preference";
+import { countNotes } from "./counts";
 import { Listing, ordering, SORTS, type Sort } from "./listing";
 import { Navigation, type View } from "./place";
 import { Selection } from "./selection";
+import { steady } from "./steady";
 
 export type FocusTarget = "sidebar" | "search" | "list" | "title" | "body";
 
@@ -70,21 +72,9 @@ export class Model {
   });
 
   readonly everyNote = computed(() => [...this.vault.notes.values()]);
-  /** As one string, which stays equal when the tree is rebuilt unchanged. */
-  private readonly foldersInView = computed(() =>
-    this.vault.tree.value
-      .subtree(this.folderId.value ?? "")
-      .map(({ id }) => id)
-      .join(),
-  );
-  /** Changes only when a folder's name or place does, which a search by folder must follow. */
-  private readonly folderNames = computed(() =>
-    JSON.stringify(
-      [...this.vault.folders.values()].map(({ id, parentId, doc }) => [id, parentId, doc.title]),
-    ),
-  );
   readonly #catalogue = new Catalogue();
-  readonly tags = computed(() => this.catalogue.tags);
+  readonly tags = steady(() => this.catalogue.tags);
+  readonly counts = steady(() => countNotes(this.everyNote.value, this.vault.tree.value));
   readonly tagName = computed(() => this.tags.value.find(({ tag }) => tagKey(tag) === this.tag.value)?.tag);
   private readonly sorted = computed(() => new Listing((notes) => [...notes], ordering(this.sort.value)));
   private readonly listing = computed(() => this.narrowed());
@@ -157,9 +147,9 @@ export class Model {
 
   private narrowed(): Listing {
     const [view, terms, clauses] = [this.view.value, this.terms.value, this.clauses.value];
-    if (clauses.some(({ field }) => field === "folder")) this.folderNames.value;
+    const [tree, folderId] = [this.vault.tree.value, this.folderId.value];
     const shown = IN_VIEW[view === "all" && asksForTrash(clauses) ? "trash" : view];
-    const folders = this.foldersInView.value ? new Set(this.foldersInView.value.split(",")) : null;
+    const folders = folderId ? new Set(tree.subtree(folderId).map(({ id }) => id)) : null;
     // Archived notes are out of the way, but a search still finds them.
     const withArchived = view !== "all" || clauses.length > 0;
     const inView = (note: Item) =>
@@ -169,7 +159,7 @@ export class Model {
     if (!clauses.length) return sorted.narrow(all, select);
     return sorted.narrow(
       all,
-      (notes) => search(select(notes), clauses, this.vault.tree.peek()),
+      (notes) => search(select(notes), clauses, tree),
       (note) => terms.length > 0 && titleHasAll(note, terms),
     );
   }

@@ -1,4 +1,3 @@
-import { useComputed } from "@preact/signals";
 import { ChevronsUpDown, Download, Import, Lock, LogOut, Plus, Settings, ShieldUser, X } from "lucide-preact";
 import { useRef } from "preact/hooks";
 import type { Account } from "../../vault/account";
@@ -8,7 +7,6 @@ import { Logo } from "../kit/logo";
 import { Menu } from "../kit/menu";
 import { Link } from "../router";
 import { exportNotes } from "../transfer/export";
-import { countNotes } from "./counts";
 import { dropTarget } from "./dragging";
 import { FolderTree } from "./folder-tree";
 import { useModel } from "./model";
@@ -71,7 +69,7 @@ function AccountBar({ account }: { account: Account }) {
 export function Sidebar({ account }: { account: Account }) {
   const model = useModel();
   const element = useRef<HTMLElement>(null);
-  const counts = useComputed(() => countNotes(model.everyNote.value, model.vault.tree.value)).value;
+  const counts = model.counts.value;
   useFocusRequest("sidebar", () => element.current?.querySelector("a")?.focus());
 
   function close() {
