@@ -171,8 +171,10 @@ def test_search_and_the_keyboard_in_a_long_list(ada, open_device, tmp_path):
         ada.add("Travel", "filler " * 3000 + "\n" * 200 + "明日は東京へ, with my RESUME"), flag="archived"
     )
     ada.add_folder("Inner", parent=ada.add_folder("Outer"))
-    tab = open_device().tab("/login").sign_in("ada")
+    tab = open_device().tab("/login")
     page, press = tab.page, tab.page.keyboard.press
+    with page.expect_worker(lambda worker: "open-many" in worker.url):
+        tab.sign_in("ada")
     notes = page.get_by_role("listbox")
     expect(tab.text("301 notes")).to_be_visible()
 

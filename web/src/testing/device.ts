@@ -1,5 +1,6 @@
 /** A browser without the page: real keys, a real server, and a network that tests can break. */
 import "fake-indexeddb/auto";
+import { decode, encode } from "@msgpack/msgpack";
 import { vi } from "vitest";
 import { Http } from "../api/http";
 import { randomId } from "../crypto/bytes";
@@ -75,6 +76,13 @@ export class Device {
 
   sync() {
     return this.vault.sync.now();
+  }
+
+  /** Changes the MessagePack replies to the paths that start with `prefix`. */
+  rewrite(prefix, change) {
+    this.tamper = async (path, response) =>
+      path.startsWith(prefix) ? new Response(encode(change(decode(await response.arrayBuffer())))) : response;
+    return this;
   }
 
   goOffline() {

@@ -22,11 +22,6 @@ async function deviceWith(item) {
 }
 const note = (body) => ({ kind: "note", doc: { body } });
 
-function rewrite(device, prefix, change) {
-  device.tamper = async (path, response) =>
-    path.startsWith(prefix) ? new Response(encode(change(decode(await response.arrayBuffer())))) : response;
-}
-
 const wireRow = async (id) => decode(await account.http.bytes(`/api/items/${id}`));
 
 /** Returns how to put an item back as it is now, as a restore would. */
@@ -46,7 +41,7 @@ describe("malformed replies", () => {
     a.vault.edit(id, { body: "second" });
     a.network = (path) => (path === "/api/items" ? "lose reply" : "deliver");
     await a.sync();
-    rewrite(a, "/api/sync", (page) => ({ ...page, rows: [...page.rows, old] }));
+    a.rewrite("/api/sync", (page) => ({ ...page, rows: [...page.rows, old] }));
     await a.goOnline();
     expect(a.body(id)).toBe("second");
   });
@@ -62,7 +57,7 @@ describe("malformed replies", () => {
     const { a, id } = await deviceWith(note("good"));
     const { id: other } = await deviceWith(note("other"));
     const bad = (await wireRow(id)).with(column, value);
-    rewrite(a, "/api/sync", (page) => ({ ...page, rows: [bad, ...page.rows.filter(([of]) => of !== id)] }));
+    a.rewrite("/api/sync", (page) => ({ ...page, rows: [bad, ...page.rows.filter(([of]) => of !== id)] }));
     await a.sync();
     expect([a.vault.problems.get(id)?.reason, a.body(id), a.body(other)]).toEqual([
       "corrupt",
@@ -79,7 +74,7 @@ describe("malformed replies", () => {
     const a = await new Device(account).open();
     const { cursor } = a.vault.sync.puller;
     let pages = 0;
-    rewrite(a, "/api/sync", (page) => (++pages > 20 ? page : change(page)));
+    a.rewrite("/api/sync", (page) => (++pages > 20 ? page : change(page)));
     await a.sync();
     expect([a.state, a.vault.sync.puller.cursor]).toEqual(["failed", cursor]);
   });
@@ -88,7 +83,7 @@ describe("malformed replies", () => {
     const a = await new Device(account).open();
     const { id } = await deviceWith(note("other"));
     const ghost = (await wireRow(id)).with(0, "0".repeat(32)).with(5, null);
-    rewrite(a, "/api/sync", (page) => ({ ...page, rows: [ghost, ...page.rows] }));
+    a.rewrite("/api/sync", (page) => ({ ...page, rows: [ghost, ...page.rows] }));
     await a.sync();
     expect([a.vault.problems.get(ghost[0])?.reason, a.body(id)]).toEqual(["corrupt", "other"]);
   });
@@ -109,7 +104,7 @@ describe("malformed replies", () => {
 
   test("a reply that is no receipt leaves the edit unsent", async () => {
     const { a, id } = await deviceWith(note("first"));
-    rewrite(a, "/api/items", () => ({}));
+    a.rewrite("/api/items", () => ({}));
     a.vault.edit(id, { body: "second" });
     await a.sync();
     expect([a.state, a.vault.outbox.changes.has(id)]).toEqual(["failed", true]);

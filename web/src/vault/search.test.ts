@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { seeded } from "../testing/random";
 import { matchRanges } from "./fold";
 import { asksForTrash, parseQuery, tagQuery, termsOf } from "./query";
 import { search } from "./search";
@@ -49,4 +50,19 @@ test.each([
 test("every word must occur, in the title or the body", () => {
   const notes = ["apple", "pear"].map((body) => ({ doc: { title: "Fruit", body, tags: [] } }));
   expect(search(notes, parseQuery("fruit pear"), tree)).toEqual([notes[1]]);
+});
+
+test("what earlier queries showed never changes the answer to a later one", () => {
+  const { pick } = seeded(1);
+  const word = (length) => Array.from({ length }, () => pick("abc")).join("");
+  const notes = Array.from({ length: 30 }, () => ({
+    doc: { title: word(2), body: word(25), tags: [word(2)] },
+  }));
+  let typed = "";
+  for (let step = 0; step < 2000; step++) {
+    typed = pick([typed + word(1), word(1) + typed, typed.slice(1), typed.slice(0, -1)]);
+    if (!typed || typed.length > 6) typed = word(2);
+    const expected = notes.filter(({ doc }) => [doc.title, doc.body, ...doc.tags].join(" ").includes(typed));
+    expect(search(notes, parseQuery(typed), tree)).toEqual(expected);
+  }
 });

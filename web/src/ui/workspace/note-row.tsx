@@ -10,7 +10,7 @@ import { excerpt } from "./words";
 
 export const ROW_REM = 5.25;
 /** More than a row can show. What is cut off at its edge would be laid out all the same. */
-const LONGEST_LINE = 140;
+const LONGEST = { title: 300, preview: 140 };
 
 export const rowId = (id: string): string => `note-${id}`;
 
@@ -41,7 +41,10 @@ export function NoteRow({ note, index, count, terms, date, folder, ...is }: Note
   const { doc } = note;
   const conflicted = useMemo(() => hasConflicts(doc.body), [doc]);
   const [title, preview] = useMemo(
-    () => [doc.title, excerpt(doc, terms)].map((line) => highlighted(line.slice(0, LONGEST_LINE), terms)),
+    () =>
+      [doc.title.slice(0, LONGEST.title), excerpt(doc, terms).slice(0, LONGEST.preview)].map((line) =>
+        highlighted(line, terms),
+      ),
     [doc, terms],
   );
   return (
