@@ -13,13 +13,14 @@ from bench.server.servers import RealServer
 from sealed_notes.protocol.fields import BOX_OVERHEAD
 from sealed_notes.protocol.items import OCTETS
 from sealed_notes.protocol.limits import CHUNK_BYTES, Limits
+from sealed_notes.server.accounts.errors import WrongCredentials
+from sealed_notes.server.accounts.hashing import Busy
 from tests.support import forms
 
 IDLE_MB, PEAK_MB = 120, 400
 SETTLE_SECONDS = 3  # The background jobs run once at the start.
 FLOODERS, TRIES = 100, 4
 CHUNKS = Limits().attachment_bytes // CHUNK_BYTES
-_WRONG_PASSWORD, _BUSY = 401, 503
 
 
 def run(report: Report) -> None:
@@ -33,24 +34,25 @@ def run(report: Report) -> None:
         flood = [pool.submit(_guess, server.port, number) for number in range(FLOODERS)]
         _attach(device)
         statuses = Counter(status for flooder in flood for status in flooder.result())
-        if statuses.keys() != {_WRONG_PASSWORD, _BUSY}:
+        if statuses.keys() != {WrongCredentials.status, Busy.status}:
             raise Failure(f"The flood should fill the hash queue and no more, but got {dict(statuses)}")
         report.limit("Peak: a sign-in flood, 1 GiB up and down", server.megabytes("VmHWM"), PEAK_MB, "MB")
-        report.figure(f"Sign-ins hashed, of {FLOODERS * TRIES}; the rest are told to wait", statuses[401], "")
+        hashed = statuses[WrongCredentials.status]
+        report.figure(f"Sign-ins hashed, of {FLOODERS * TRIES}; the rest are told to wait", hashed, "")
         time.sleep(SETTLE_SECONDS)
         report.figure("Idle again", server.megabytes("VmRSS"), "MB")
 
 
 def _guess(port: int, number: int) -> list[int]:
-    """Each flooder has a name of its own, so that no lockout spares the server a hash."""
-    form = json.dumps({"username": f"flooder{number}", "auth_key": forms.random_base64(32)}).encode()
+    """Each guess is at another name, so that no lockout spares the server a hash."""
     statuses = []
     with closing(Device(port, {})) as device:
-        for _ in range(TRIES):
-            reply = device.send("POST", "/api/auth/login", form, "application/json")
+        for attempt in range(TRIES):
+            form = {"username": f"flooder{number}x{attempt}", "auth_key": forms.random_base64(32)}
+            reply = device.send("POST", "/api/auth/login", json.dumps(form).encode(), "application/json")
             reply.read()
             statuses.append(reply.status)
-            time.sleep(int(reply.getheader("retry-after", "0")))
+            time.sleep(Busy.retry_after if reply.status == Busy.status else 0)
     return statuses
 
 

@@ -7,7 +7,7 @@ from fastapi.security import APIKeyCookie
 
 from sealed_notes.protocol.clock import SECOND
 from sealed_notes.server.accounts.known_devices import DEVICE_LIFETIME
-from sealed_notes.server.http.dependencies import AppContext
+from sealed_notes.server.http.dependencies import AppContext, context_of
 from sealed_notes.server.http.origin import SAFE_METHODS
 from sealed_notes.server.http.visitor import DEVICE_COOKIE
 from sealed_notes.server.logins import service
@@ -66,19 +66,20 @@ def submitted_csrf(request: Request) -> str:
     return header if header == request.cookies.get(CSRF.name) else ""
 
 
-def _caller(request: Request, ctx: AppContext, access_token: AccessToken) -> Caller:
-    caller = service.authenticate(ctx, access_token, request.headers.get("x-account-id"))
+def _caller(request: Request, access_token: str | None) -> Caller:
+    caller = service.authenticate(context_of(request), access_token, request.headers.get("x-account-id"))
     log_with_request(user=caller.login.user_id)
     if request.method not in SAFE_METHODS:
         service.check_csrf(caller.login, submitted_csrf(request))
     return caller
 
 
-async def _enrolling(caller: Annotated[Caller, Depends(_caller)]) -> Login:
-    return caller.login
+def _enrolling(request: Request, access_token: AccessToken) -> Login:
+    return _caller(request, access_token).login
 
 
-async def _signed_in(caller: Annotated[Caller, Depends(_caller)]) -> Login:
+def _signed_in(request: Request, access_token: AccessToken) -> Login:
+    caller = _caller(request, access_token)
     if caller.must_enrol:
         raise service.EnrolmentNeeded
     return caller.login
