@@ -1,10 +1,12 @@
 import random
 from functools import partial
+from unittest.mock import patch
 
 from sqlalchemy import Engine, event
 
 from sealed_notes.protocol.clock import DAY, SECOND
 from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.db import direct
 from sealed_notes.server.vault import queries
 from tests.support.cast import refusal
 from tests.support.forms import edit, folder, note, tombstone
@@ -69,15 +71,16 @@ def test_work_does_not_grow_with_the_vault_or_the_batch(owner):
 
         event.listen(Engine, "before_cursor_execute", record)
         try:
-            action()
+            with patch.object(direct, "on_sqlite", wraps=direct.on_sqlite) as past_sqlalchemy:
+                action()
         finally:
             event.remove(Engine, "before_cursor_execute", record)
-        return seen
+        return seen + [call.args[1] for call in past_sqlalchemy.call_args_list]
 
     one = statements(lambda: owner.store(note()))
     assert len(statements(lambda: owner.store(*(note() for _ in range(300))))) == len(one)
     idle = statements(partial(owner.sync, owner.sync().cursor))
-    assert idle
+    assert any("vaults" in statement for statement in idle)
     assert not any("items" in statement for statement in idle)
 
 

@@ -19,6 +19,7 @@ from filelock import lock_descriptor, unlock_descriptor
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc
 
 from sealed_notes.protocol.limits import MIB
+from sealed_notes.server.db import direct
 from sealed_notes.server.db.database import WAIT_SECONDS, Database
 from sealed_notes.server.errors import DiskFull, Refusal, SetupError, Unavailable
 
@@ -73,13 +74,13 @@ class SqliteDatabase(Database):
     @contextmanager
     def _read(self) -> Iterator[Connection]:
         with self._readers.connect() as conn:
-            conn.exec_driver_sql("BEGIN")
+            direct.on_sqlite(conn, "BEGIN", {})
             yield conn
 
     @contextmanager
     def _write(self) -> Iterator[Connection]:
         with self._only_writer(), self._writer.begin() as conn:
-            conn.exec_driver_sql("BEGIN IMMEDIATE")
+            direct.on_sqlite(conn, "BEGIN IMMEDIATE", {})
             yield conn
 
     @contextmanager

@@ -63,10 +63,13 @@ def apply_key_set(ctx: Context, conn: Connection, owner_id: int, form: Rotation 
     if list(rewrapped) != sorted(current) or not matches(_as_records(current), form.replaces_records):
         raise ItemsChanged
     now = ctx.clock()
-    vault.key_version = form.key_set.version
+    version = vault.key_version = form.key_set.version
     # Items keep their order of change, which is also near to their order on disk.
-    keys = ((item_id, rewrapped[item_id], vault.advance(now)) for item_id in current)
-    queries.set_wrapped_keys(conn, owner_id, vault.key_version, keys)
+    rows = {
+        item_id: {"wrapped_key": rewrapped[item_id], "key_version": version, "seq": vault.advance(now)}
+        for item_id in current
+    }
+    queries.update_items(conn, owner_id, rows)
     queries.set_key_set(conn, owner_id, form.key_set, now)
     queries.save_vault(conn, owner_id, vault)
     return len(current)

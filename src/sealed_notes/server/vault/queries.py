@@ -1,6 +1,6 @@
 """SQL for vaults, key sets and items. Every function takes the owner, and every statement names it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ from sqlalchemy import Connection, bindparam, case, func, null, select
 
 from sealed_notes.protocol.accounts import KeySet
 from sealed_notes.protocol.items import Kind, Row
+from sealed_notes.server.db import direct
 from sealed_notes.server.db.tables import items, key_sets, vaults
 from sealed_notes.server.errors import NotFound
 
@@ -55,6 +56,10 @@ _SAVE_VAULT = vaults.update().where(_MY_VAULT)
 _STORED = select(*(items.c[name] for name in Stored._fields)).where(_MINE)
 _STORED_BY_ID = _STORED.where(_AMONG_IDS)
 _ONE_STORED = _STORED.where(items.c.id == bindparam("item"))
+_WRAPPED_KEYS = (
+    select(items.c.id, items.c.wrapped_key).where(_MINE, items.c.kind != "tombstone").order_by(items.c.seq)
+)
+_INSERT_ITEM = items.insert()
 _UPDATE_ITEM = items.update().where(_MINE, items.c.id == bindparam("item"))
 _CHANGED = (_MINE, items.c.seq > bindparam("after"))
 _IS_NEWS = items.c.content_seq > bindparam("have")
@@ -97,29 +102,19 @@ def current_key_set(conn: Connection, owner_id: int) -> tuple[KeySet, int]:
 
 def wrapped_keys(conn: Connection, owner_id: int) -> dict[str, bytes]:
     """By id, oldest change first."""
-    query = select(items.c.id, items.c.wrapped_key).where(_MINE, items.c.kind != "tombstone")
-    return dict(conn.execute(query.order_by(items.c.seq), {"owner": owner_id}).all())
-
-
-def set_wrapped_keys(
-    conn: Connection, owner_id: int, key_version: int, keys: Iterable[tuple[str, bytes, int]]
-) -> None:
-    """Takes each item's id, key and change number. Plain SQL, as binding by name doubles the time."""
-    update = "UPDATE items SET key_version = ?, wrapped_key = ?, seq = ? WHERE owner_id = ? AND id = ?"
-    if rows := [(key_version, key, seq, owner_id, item_id) for item_id, key, seq in keys]:
-        conn.exec_driver_sql(update if conn.dialect.name == "sqlite" else update.replace("?", "%s"), rows)
+    return {row[0]: row[1] for row in direct.fetch(conn, _WRAPPED_KEYS, {"owner": owner_id})}
 
 
 def get_vault(conn: Connection, owner_id: int, *, lock: bool = False) -> Vault:
     """The lock puts an account's changes in a row, so their numbers grow in commit order."""
-    row = conn.execute(_LOCK_VAULT if lock else _VAULT, {"owner": owner_id}).first()
-    if row is None:
+    rows = direct.fetch(conn, _LOCK_VAULT if lock else _VAULT, {"owner": owner_id})
+    if not rows:
         raise NotFound("This account no longer exists.")
-    return Vault(*row)
+    return Vault(*rows[0])
 
 
 def save_vault(conn: Connection, owner_id: int, vault: Vault) -> None:
-    conn.execute(_SAVE_VAULT, {"owner": owner_id, **vars(vault)})
+    direct.change(conn, _SAVE_VAULT, [{"owner": owner_id, **vars(vault)}])
 
 
 def find_row(conn: Connection, owner_id: int, item_id: str) -> Row | None:
@@ -129,11 +124,11 @@ def find_row(conn: Connection, owner_id: int, item_id: str) -> Row | None:
 
 
 def find_stored(conn: Connection, owner_id: int, ids: Collection[str]) -> dict[str, Stored]:
-    if len(ids) == 1:  # As in most saves. A list makes SQLAlchemy rewrite the statement.
-        rows = conn.execute(_ONE_STORED, {"owner": owner_id, "item": next(iter(ids))})
+    if len(ids) == 1:  # As in most saves.
+        rows = direct.fetch(conn, _ONE_STORED, {"owner": owner_id, "item": next(iter(ids))})
     else:
-        rows = conn.execute(_STORED_BY_ID, {"owner": owner_id, "ids": list(ids)})
-    return {row[0]: Stored(*row) for row in rows.all()}
+        rows = conn.execute(_STORED_BY_ID, {"owner": owner_id, "ids": list(ids)}).all()
+    return {row[0]: Stored(*row) for row in rows}
 
 
 def find_contents(conn: Connection, owner_id: int, ids: Collection[str]) -> dict[str, bytes]:
@@ -153,8 +148,8 @@ def folder_parents(conn: Connection, owner_id: int) -> dict[str, str | None]:
 
 def change_totals(conn: Connection, owner_id: int, after: int, have: int, limit: int) -> Totals:
     """`change_sizes`, summed up by the database."""
-    found = conn.execute(_CHANGE_TOTALS, {"owner": owner_id, "after": after, "have": have, "limit": limit})
-    return Totals(*found.one())
+    values = {"owner": owner_id, "after": after, "have": have, "limit": limit}
+    return Totals(*direct.fetch(conn, _CHANGE_TOTALS, values)[0])
 
 
 def change_sizes(conn: Connection, owner_id: int, after: int, have: int, limit: int) -> list[tuple[int, int]]:
@@ -164,17 +159,15 @@ def change_sizes(conn: Connection, owner_id: int, after: int, have: int, limit: 
 
 
 def changed_rows(conn: Connection, owner_id: int, after: int, until: int, have: int) -> list[Row]:
-    rows = conn.execute(_CHANGED_ROWS, {"owner": owner_id, "after": after, "until": until, "have": have})
-    return list(map(Row._make, rows.all()))
+    values = {"owner": owner_id, "after": after, "until": until, "have": have}
+    return list(map(Row._make, direct.fetch(conn, _CHANGED_ROWS, values)))
 
 
 def insert_items(conn: Connection, owner_id: int, rows: Mapping[str, Mapping[str, Any]]) -> None:
     """Takes each item's columns by its id."""
-    if rows:
-        conn.execute(items.insert(), [{"owner_id": owner_id, "id": key, **row} for key, row in rows.items()])
+    direct.change(conn, _INSERT_ITEM, [{"owner_id": owner_id, "id": key, **row} for key, row in rows.items()])
 
 
 def update_items(conn: Connection, owner_id: int, rows: Mapping[str, Mapping[str, Any]]) -> None:
     """Takes each item's new values by its id. All must set the same columns."""
-    if rows:
-        conn.execute(_UPDATE_ITEM, [{"owner": owner_id, "item": key, **row} for key, row in rows.items()])
+    direct.change(conn, _UPDATE_ITEM, [{"owner": owner_id, "item": key, **row} for key, row in rows.items()])
