@@ -59,7 +59,7 @@ class PostgresDatabase(Database):
             )
         except ImportError as error:
             raise SetupError(
-                "NOTES_DATABASE_URL needs the PostgreSQL driver: pip install 'sealed-notes[postgres]'"
+                "NOTES_DATABASE_URL needs the PostgreSQL driver: pip install 'psycopg[binary]'"
             ) from error
         event.listen(self._engine, "connect", _configure)
         self._snapshots = self._engine.execution_options(
