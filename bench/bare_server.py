@@ -18,6 +18,8 @@ from sqlalchemy import bindparam, create_engine, event, select
 from sealed_notes.server.db.tables import items, metadata
 
 PAGE_ROWS = 2000
+# The server's own tuning too, so that a ratio owes nothing to it.
+_PRAGMAS = ("page_size = 8192", "cache_size = -12000", "journal_mode = WAL", "synchronous = FULL")
 _COLUMNS = ("id", "kind", "revision", "key_version", "wrapped_key", "content", "parent_id", "flags", "seq")
 _MINE = items.c.owner_id == bindparam("owner")
 _PAGE = (
@@ -35,9 +37,8 @@ def create_app(path: str) -> FastAPI:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
-        connection.executescript(
-            "PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL"
-        )
+        for pragma in _PRAGMAS:
+            connection.execute(f"PRAGMA {pragma}")
 
     metadata.create_all(engine, [items])
     counter = itertools.count(1_800_000_000_000_000)  # As wide as the server's, which follows the clock.

@@ -1,12 +1,13 @@
 """Ten times the notes, against the same server with 10,000."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from statistics import median
 
 from bench.report import Report
 from bench.server.device import Device, Failure
-from bench.server.notes import NOTES, Notes
-from bench.server.servers import RealServer
+from bench.server.notes import NOTES, Notes, body
+from bench.server.servers import BareServer, RealServer
 from bench.server.transfers import by_turns
 
 MANY = 10 * NOTES
@@ -18,16 +19,16 @@ UPLOADS, DOWNLOADS, IDLE_SYNCS = 3, 3, 500
 def run(report: Report) -> None:
     report.section(f"Server, {MANY:,} notes; the floor is {NOTES:,}")
     vaults = [Notes(MANY), Notes(NOTES)]
-    uploads: list[list[float]] = [[], []]
+    many, few = _uploads(RealServer, vaults)
+    report.ratio("Upload in batches", many, few, TARGET)
+    many, few = _uploads(BareServer, vaults)
+    report.figure("The same ratio on the bare server", many / few, "×")
+
     with ExitStack() as stack:
-        for _ in range(UPLOADS):
-            stack.close()  # Each upload goes into an empty database.
-            servers = [stack.enter_context(RealServer()) for _ in vaults]
-            filled = [(server.new_account(), notes) for server, notes in zip(servers, vaults, strict=True)]
-            for samples, (device, notes) in zip(uploads, filled, strict=True):
-                samples.append(device.upload(*notes.batches))
-        many, few = map(median, uploads)
-        report.ratio("Upload in batches", many, few, TARGET)
+        servers = [stack.enter_context(RealServer()) for _ in vaults]
+        filled = [(server.new_account(), notes) for server, notes in zip(servers, vaults, strict=True)]
+        for device, notes in filled:
+            device.upload(*notes.batches)
 
         many, few = by_turns(filled, DOWNLOADS, lambda pair, _: pair[0].download(pair[1].writes))
         report.ratio("Full download", many, few, TARGET)
@@ -39,6 +40,18 @@ def run(report: Report) -> None:
         current = [(device, device.sync(2**52, 0)[0]["cursor"]) for device, _ in filled]
         many, few = by_turns(current, IDLE_SYNCS, lambda pair, _: _idle_sync(*pair))
         report.ratio("A sync with nothing new", many, few, THE_SAME)
+
+
+def _uploads(start: Callable[[], RealServer | BareServer], vaults: list[Notes]) -> list[float]:
+    """Each vault's median. Every upload goes to a new server, warmed up with one note."""
+
+    def upload(notes: Notes) -> float:
+        with start() as server:
+            server.new_account().upload(body(notes.writes[0]))
+            return server.new_account().upload(*notes.batches)
+
+    rounds = [[upload(notes) for notes in vaults] for _ in range(UPLOADS)]
+    return [median(samples) for samples in zip(*rounds, strict=True)]
 
 
 def _idle_sync(device: Device, cursor: int) -> float:

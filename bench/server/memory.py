@@ -36,11 +36,10 @@ def run(report: Report) -> None:
         statuses = Counter(status for flooder in flood for status in flooder.result())
         if statuses.keys() != {WrongCredentials.status, Busy.status}:
             raise Failure(f"The flood should fill the hash queue and no more, but got {dict(statuses)}")
-        report.limit("Peak: a sign-in flood, 1 GiB up and down", server.megabytes("VmHWM"), PEAK_MB, "MB")
-        hashed = statuses[WrongCredentials.status]
-        report.figure(f"Sign-ins hashed, of {FLOODERS * TRIES}; the rest are told to wait", hashed, "")
+        work = f"{statuses.total()} sign-ins ({statuses[WrongCredentials.status]} hashed), 1 GiB up and down"
+        report.limit(work, server.megabytes("VmHWM"), PEAK_MB, "MB")
         time.sleep(SETTLE_SECONDS)
-        report.figure("Idle again", server.megabytes("VmRSS"), "MB")
+        report.figure(f"{SETTLE_SECONDS} s later", server.megabytes("VmRSS"), "MB")
 
 
 def _guess(port: int, number: int) -> list[int]:

@@ -30,6 +30,7 @@ _WRITER_PRAGMAS = (
     "synchronous = FULL",
     "foreign_keys = ON",
     "secure_delete = ON",
+    "cache_size = -12000",  # In KiB. Ids are random, so a batch touches most of a large vault's index.
     f"journal_size_limit = {8 * MIB}",
 )
 _READER_PRAGMAS = ("query_only = ON",)
