@@ -94,3 +94,16 @@ def test_every_screen_offers_to_sign_out(tab, site):
     tab.button("Sign out").click()
     expect(tab.button("Sign in")).to_be_visible()
     assert len(site.events("auth.logout")) == 1
+
+
+def test_signing_the_other_devices_out_asks_for_the_password(tab, site, account):
+    tab.device.expect_errors("428")
+    other = account.person()
+    site.clock.advance(5 * MINUTE)
+    tab.go("/settings/security")
+    expect(tab.button("Sign out other devices")).to_be_visible()
+    tab.go("/settings/devices")
+    tab.button("Sign out other devices").click()
+    tab.prove()
+    expect(tab.page.get_by_role("listitem")).to_have_count(1)
+    assert not other.signed_in

@@ -122,3 +122,27 @@ def test_csrf_token_must_come_twice_and_belong_to_the_login(cast, owner, path):
         owner.cookies["notes_csrf"] = cookie
         assert refusal(owner.post(path, headers={"x-csrf-token": header})) == (403, "bad_csrf")
     assert owner.post(path).status_code == 204  # No refusal has used the refresh token up.
+
+
+def test_a_login_ends_after_a_year_however_often_it_is_renewed(server, owner):
+    for wait in (*[28 * DAY] * 13, DAY - 1):
+        server.clock.advance(wait)
+        assert refusal(owner.post(REFRESH)) == (204, None)
+    server.clock.advance(1)
+    assert refusal(owner.post(REFRESH)) == SIGNED_OUT
+    server.run_jobs("remove-expired-rows")
+    assert server.sql("SELECT id FROM logins") == []
+
+
+def test_a_sign_in_ends_the_login_that_it_replaces_and_no_other(cast, owner, stranger):
+    kept_cookies, phone = cast.copy(owner), cast.other_device(owner)
+    for browser in (owner, cast.copy(stranger)):
+        browser.post("/api/auth/login", forms.login(owner.account)).raise_for_status()
+    assert [each.signed_in for each in (kept_cookies, owner, phone, stranger)] == [False, True, True, True]
+
+
+def test_signs_all_other_devices_out(server, cast, owner, stranger):
+    others = [cast.other_device(owner) for _ in range(2)]
+    assert refusal(owner.request("DELETE", "/api/auth/logins")) == (204, None)
+    assert [each.signed_in for each in (*others, owner, stranger)] == [False, False, True, True]
+    assert len(server.events("auth.session.revoked")) == 1

@@ -33,4 +33,5 @@ export const setRecoveryCode = (http: Http, body: RecoveryCredential) =>
 export const getLogins = (http: Http) => http.json<SignedInDevice[]>("/api/auth/logins");
 export const endLogin = (http: Http, id: string) =>
   http.json<void>(`/api/auth/logins/${encodeURIComponent(id)}`, { method: "DELETE" });
+export const endOtherLogins = (http: Http) => http.json<void>("/api/auth/logins", { method: "DELETE" });
 export const deleteAccount = (http: Http) => http.json<void>("/api/auth/account", { method: "DELETE" });

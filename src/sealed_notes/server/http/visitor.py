@@ -14,6 +14,7 @@ _LOOPBACK_HOST = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?")
 _FORWARDING_HEADER = re.compile(r"forwarded|via|x-forwarded(-.*)?|.*-ip")
 _USER_AGENT_LENGTH = 256
 DEVICE_COOKIE = "notes_device"
+CSRF_COOKIE = "notes_csrf"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Visitor:
     local_only: bool
     """The request comes from this machine, to a server that nobody has set up for others."""
     device_token: str | None = field(default=None, repr=False)
+    csrf_token: str | None = field(default=None, repr=False)
 
 
 def describe_visitor(scope: Scope, settings: Settings) -> Visitor:
@@ -37,8 +39,10 @@ def describe_visitor(scope: Scope, settings: Settings) -> Visitor:
         and not any(_FORWARDING_HEADER.fullmatch(name) for name in headers)
     )
     user_agent = "".join(filter(str.isprintable, headers.get("user-agent", "")[:_USER_AGENT_LENGTH]))
-    device_token = cookie_parser(headers.get("cookie", "")).get(DEVICE_COOKIE)
-    return Visitor(client_address(scope), user_agent, local_only, device_token)
+    cookies = cookie_parser(headers.get("cookie", ""))
+    return Visitor(
+        client_address(scope), user_agent, local_only, cookies.get(DEVICE_COOKIE), cookies.get(CSRF_COOKIE)
+    )
 
 
 def client_address(scope: Scope) -> str:

@@ -54,12 +54,15 @@ def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int
     return Caller(Login(*row[:-2]), *row[-2:]) if row else None
 
 
-def lock_by_refresh_token(conn: Connection, refresh_hash: bytes, issued_after: int) -> Login | None:
+def lock_by_refresh_token(
+    conn: Connection, refresh_hash: bytes, issued_after: int, started_after: int
+) -> Login | None:
     """Finds the login of a refresh token, rotated or not."""
     login_id = select(login_tokens.c.login_id).where(
         login_tokens.c.refresh_hash == refresh_hash, login_tokens.c.issued_at > issued_after
     )
-    row = conn.execute(_LOGIN.where(logins.c.id == login_id.scalar_subquery()).with_for_update()).first()
+    query = _LOGIN.where(logins.c.id == login_id.scalar_subquery(), logins.c.created_at > started_after)
+    row = conn.execute(query.with_for_update()).first()
     return Login(*row) if row else None
 
 
@@ -103,6 +106,10 @@ def list_devices(conn: Connection, login: Login, seen_after: int) -> list[Signed
 def delete_login(conn: Connection, user_id: int, login_id: str) -> bool:
     mine = logins.delete().where(logins.c.user_id == user_id)
     return conn.execute(mine.where(logins.c.id == login_id)).rowcount == 1
+
+
+def delete_by_csrf_token(conn: Connection, user_id: int, csrf_hash: bytes) -> None:
+    conn.execute(logins.delete().where(logins.c.user_id == user_id, logins.c.csrf_hash == csrf_hash))
 
 
 def delete_logins(conn: Connection, user_id: int) -> None:

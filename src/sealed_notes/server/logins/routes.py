@@ -11,6 +11,7 @@ from sealed_notes.server.http.problems import problem_response
 from sealed_notes.server.logins import service
 from sealed_notes.server.logins.cookies import (
     Enrolling,
+    Fresh,
     RefreshToken,
     SignedIn,
     clear_cookies,
@@ -54,9 +55,15 @@ def list_logins(ctx: AppContext, login: SignedIn) -> list[SignedInDevice]:
     return service.devices(ctx, login)
 
 
+@router.delete("/logins", status_code=204)
+def end_other_logins(ctx: AppContext, login: Fresh, visitor: ThisVisitor) -> None:
+    """Signs every other device out."""
+    service.end_others(ctx, login, visitor)
+
+
 @router.delete("/logins/{id}", status_code=204)
 def end_login(
-    ctx: AppContext, login: SignedIn, login_id: Annotated[Id, Path(alias="id")], visitor: ThisVisitor
+    ctx: AppContext, login: Fresh, login_id: Annotated[Id, Path(alias="id")], visitor: ThisVisitor
 ) -> None:
     """Signs one device out."""
     service.end(ctx, login, login_id, visitor)

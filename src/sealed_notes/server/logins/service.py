@@ -18,6 +18,7 @@ from sealed_notes.server.tokens import digest, matches, new_token
 
 ACCESS_LIFETIME = 15 * MINUTE  # How long a stolen access token is of use.
 REFRESH_LIFETIME = 30 * DAY  # How long a device may stay away and still be signed in.
+LOGIN_LIFETIME = 365 * DAY  # However often it is renewed. Long, since scheduled backups run on one.
 FRESH_FOR = 5 * MINUTE  # How long after a proof someone who finds the screen unlocked could do harm.
 
 
@@ -55,6 +56,8 @@ class Tokens:
 def start(conn: Connection, user_id: int, visitor: Visitor, now: int) -> tuple[Login, Tokens]:
     """Runs in the transaction that checked the user's proof."""
     queries.delete_idle_logins(conn, user_id, now - REFRESH_LIFETIME)
+    if visitor.csrf_token:  # It names the login whose cookies are about to be overwritten.
+        queries.delete_by_csrf_token(conn, user_id, digest(visitor.csrf_token))
     csrf = new_token()
     login = Login(secrets.token_hex(16), user_id, digest(csrf), secrets.token_bytes(32), now)
     queries.add_login(conn, login, visitor, now)
@@ -90,7 +93,9 @@ def refresh(ctx: Context, refresh_token: str, csrf: str, attempt: str | None, vi
     tokens = _successors(ctx, refresh_token, attempt or new_token(), csrf)
     with ctx.db.write() as conn:
         now = ctx.clock()
-        login = queries.lock_by_refresh_token(conn, refresh_hash, now - REFRESH_LIFETIME)
+        login = queries.lock_by_refresh_token(
+            conn, refresh_hash, now - REFRESH_LIFETIME, now - LOGIN_LIFETIME
+        )
         if login is None:
             raise NotSignedIn
         if queries.rotate(conn, refresh_hash, now):
@@ -118,6 +123,14 @@ def end(ctx: Context, login: Login, login_id: str, visitor: Visitor) -> None:
             raise LoginNotFound
         event = Event.LOGOUT if login_id == login.id else Event.LOGIN_REVOKED
         ctx.audit.record(conn, event, actor=login.user_id, visitor=visitor)
+
+
+def end_others(ctx: Context, login: Login, visitor: Visitor) -> None:
+    with ctx.db.write() as conn:
+        queries.delete_other_logins(conn, login)
+        ctx.audit.record(
+            conn, Event.LOGIN_REVOKED, actor=login.user_id, visitor=visitor, details={"all": True}
+        )
 
 
 def end_all(conn: Connection, user_id: int) -> None:

@@ -6,13 +6,14 @@ from sealed_notes.server.accounts.known_devices import DEVICE_LIFETIME
 from sealed_notes.server.accounts.lockout import FORGOTTEN_AFTER
 from sealed_notes.server.context import Context
 from sealed_notes.server.db import tables
-from sealed_notes.server.logins.service import REFRESH_LIFETIME
+from sealed_notes.server.logins.service import LOGIN_LIFETIME, REFRESH_LIFETIME
 
 
 def remove_expired(ctx: Context) -> None:
     now = ctx.clock()
     expired = {
-        tables.logins: tables.logins.c.last_seen_at <= now - REFRESH_LIFETIME,
+        tables.logins: (tables.logins.c.last_seen_at <= now - REFRESH_LIFETIME)
+        | (tables.logins.c.created_at <= now - LOGIN_LIFETIME),
         tables.login_tokens: tables.login_tokens.c.issued_at <= now - REFRESH_LIFETIME,
         tables.mfa_tickets: tables.mfa_tickets.c.expires_at <= now,
         tables.webauthn_challenges: tables.webauthn_challenges.c.expires_at <= now,

@@ -1,5 +1,5 @@
 import { Laptop, Smartphone, Terminal } from "lucide-preact";
-import { endLogin, getLogins } from "../../api/accounts";
+import { endLogin, endOtherLogins, getLogins } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Http } from "../../api/http";
 import type { SignedInDevice } from "../../api/schema";
@@ -50,6 +50,23 @@ function Device({ http, device, onEnded }: { http: Http; device: SignedInDevice;
   );
 }
 
+export function SignOutOthers({ http, onEnded }: { http: Http; onEnded?(): Promise<void> }) {
+  const end = useAction(async () => {
+    try {
+      await endOtherLogins(http);
+    } catch (error) {
+      return toast(messageOf(error), { tone: "error" });
+    }
+    toast("Your other devices were signed out");
+    await onEnded?.();
+  });
+  return (
+    <Button busy={end.busy} onClick={() => end.run()}>
+      Sign out other devices
+    </Button>
+  );
+}
+
 export function Devices({ account: { http } }: Opened) {
   const { value, status, reload } = useLoaded(() => getLogins(http));
   const devices = value?.toSorted(
@@ -59,6 +76,7 @@ export function Devices({ account: { http } }: Opened) {
     <Section
       title="Signed-in devices"
       description="A device that you sign out locks when it next reaches the server. If you do not recognise one, change your password too."
+      actions={devices && devices.length > 1 && <SignOutOthers http={http} onEnded={reload} />}
     >
       {status}
       {devices && (

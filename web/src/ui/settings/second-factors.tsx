@@ -12,6 +12,7 @@ import { Badge } from "../kit/notice";
 import { Row, Rows, Section } from "../kit/page";
 import { useLoaded } from "../use-loaded";
 import { date } from "./dates";
+import { SignOutOthers } from "./devices";
 import { LetUnlockDialog } from "./let-unlock";
 
 const FEW_CODES = 3;
@@ -134,6 +135,10 @@ export function SecondFactors({ account }: Opened) {
         </Rows>
       )}
       <AddFactor account={account} onAdded={reload} />
+      <div class="cluster">
+        <p class="row-text field-hint">Devices that are signed in stay so when you change these.</p>
+        <SignOutOthers http={account.http} />
+      </div>
     </Section>
   );
 }
