@@ -87,7 +87,8 @@ ROUTES = {
     ),
     "DELETE /api/auth/account": Route(204, 204, 401, fresh=True),
     "GET /api/auth/logins": Route(200, 200, 401),
-    "DELETE /api/auth/logins/{id}": Route(204, 404, 401, target=lambda t: t.login_id),
+    "DELETE /api/auth/logins": Route(204, 204, 401, fresh=True),
+    "DELETE /api/auth/logins/{id}": Route(204, 404, 401, target=lambda t: t.login_id, fresh=True),
     "GET /api/auth/keys/wrapped": Route(200, 200, 401),
     "POST /api/auth/keys/rotate": Route(
         200, 409, 401, lambda t: {"packed": forms.rotation(t.owner)}, fresh=True

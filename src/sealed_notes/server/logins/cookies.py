@@ -9,7 +9,7 @@ from sealed_notes.protocol.clock import SECOND
 from sealed_notes.server.accounts.known_devices import DEVICE_LIFETIME
 from sealed_notes.server.http.dependencies import AppContext, context_of
 from sealed_notes.server.http.origin import SAFE_METHODS
-from sealed_notes.server.http.visitor import DEVICE_COOKIE
+from sealed_notes.server.http.visitor import CSRF_COOKIE, DEVICE_COOKIE
 from sealed_notes.server.logins import service
 from sealed_notes.server.logins.queries import Caller, Login
 from sealed_notes.server.logins.service import ACCESS_LIFETIME, REFRESH_LIFETIME, Tokens
@@ -38,7 +38,7 @@ class Cookie(NamedTuple):
 
 ACCESS = Cookie("notes_access", "/api", ACCESS_LIFETIME)
 REFRESH = Cookie("notes_refresh", "/api/auth/refresh", REFRESH_LIFETIME)
-CSRF = Cookie("notes_csrf", "/", REFRESH_LIFETIME, http_only=False)
+CSRF = Cookie(CSRF_COOKIE, "/", REFRESH_LIFETIME, http_only=False)
 DEVICE = Cookie(DEVICE_COOKIE, "/api/auth", DEVICE_LIFETIME)
 TICKET = Cookie("notes_mfa", "/api/auth/mfa", TICKET_LIFETIME)
 

@@ -136,7 +136,7 @@ export function SecondFactors({ account }: Opened) {
       )}
       <AddFactor account={account} onAdded={reload} />
       <div class="cluster">
-        <p class="row-text field-hint">Devices that are signed in stay so when you change these.</p>
+        <p class="row-text field-hint">Changing these does not sign out your other devices.</p>
         <SignOutOthers http={account.http} />
       </div>
     </Section>
