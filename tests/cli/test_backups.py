@@ -1,13 +1,18 @@
 """export --encrypted, decrypt, and importing a backup."""
 
+import io
 import secrets
+import zipfile
 
 import pytest
 
 from sealed_notes import Client
+from sealed_notes.client.crypto.backup import BackupWriter
+from sealed_notes.protocol.accounts import Session
 from sealed_notes.protocol.limits import CHUNK_BYTES
 from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE
 from tests.support.canary import files_under, leaks
+from tests.vectors.shared import MASTER_KEY
 
 PICTURE = secrets.token_bytes(2 * CHUNK_BYTES + 5)
 SEALED_CHUNK = CHUNK_BYTES + 29
@@ -74,6 +79,27 @@ def test_a_cut_off_or_altered_file_yields_nothing(notes, backup, tmp_path):
         backup.write_bytes(bad)
         outcome = notes("decrypt", backup, tmp_path / "out", "--password-stdin", stdin=RECOVERY_CODE, code=1)
         assert (complaint in outcome.err, (tmp_path / "out").exists()) == (True, False), outcome.err
+
+
+def test_a_bad_zip_inside_a_sound_seal_yields_nothing(notes, rig, tmp_path):
+    session = Session(**rig.person().get("/api/auth/session").json())
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("first.md", "first text")
+        archive.writestr("second.md", "second text")
+    good = buffer.getvalue()
+    flags = good.rindex(b"PK\1\2") + 8
+    for bad in [
+        good.replace(b"second text", b"other words"),
+        good[:flags] + b"\1" + good[flags + 1 :],  # It has a password.
+        good[: flags + 2] + b"\x08" + good[flags + 3 :],  # It is deflated.
+    ]:
+        with (tmp_path / "backup").open("wb") as file:
+            writer = BackupWriter(file, session, MASTER_KEY, 0)
+            writer.write(bad)
+            writer.finish()
+        arguments = ("decrypt", tmp_path / "backup", tmp_path / "out", "--password-stdin")
+        assert "no export" in notes(*arguments, stdin=RECOVERY_CODE, code=1).err
+        assert list(tmp_path.glob("out/*")) == []
 
 
 def test_imports_into_another_server(notes, client, backup, home, start_server):

@@ -197,3 +197,8 @@ def test_no_duplicates_after_an_interruption_and_alike_notes_all_arrive(rig, cli
 def test_an_attachment_that_is_too_large_does_not_cost_its_note(client, tmp_path):
     report = client.import_files(write_files(tmp_path / "in", {"n.md": "![[a.png]]", "a.png": bytes(2000)}))
     assert (report.notes, [each.failed for each in report.skipped if "a.png" in each.reason]) == (1, [True])
+
+
+def test_a_date_of_great_length_is_not_searched(read):
+    (note,), report = read({"a.md": f"---\ncreated: 2024-01-02{'t' * 500}10:00\n---\ntext"})
+    assert "t" * 500 in note.body and "…” is not a date" in report.warnings[0]

@@ -1,5 +1,6 @@
 """Backing up and restoring a server, through the commands."""
 
+import json
 import shutil
 import threading
 import zipfile
@@ -9,6 +10,7 @@ from contextlib import closing
 import pytest
 
 from sealed_notes import Client
+from sealed_notes.server.backup.archive import ArchiveWriter, verified_archive
 from sealed_notes.server.context import open_database
 from sealed_notes.server.db.migrate import migrate
 from sealed_notes.server.errors import SetupError
@@ -121,11 +123,21 @@ def test_a_damaged_or_newer_backup_changes_nothing(server, owner, tmp_path):
                 )
         return (tmp_path / "other.zip").read_bytes()
 
+    def without(table):
+        with zipfile.ZipFile(file) as source:
+            manifest = json.loads(text := source.read("manifest.json"))
+        del manifest["tables"][table]
+        return rewritten("manifest.json", text, json.dumps(manifest).encode())
+
     for data, complaint in [
         (rewritten("tables/items.msgpack", note["content"][:9], bytes(9)), "checksum"),
         (rewritten("manifest.json", b'"format": 1', b'"format": 2'), "newer release"),
         (rewritten("manifest.json", b'"schema_revision": "0', b'"schema_revision": "9'), "newer release"),
         (rewritten("manifest.json", b'"wrapped_key"', b'"other"'), "do not fit"),
+        (rewritten("manifest.json", b'"created_at": 1', b'"created_at": 9991'), "not valid"),
+        (rewritten("manifest.json", b'"last_user_id": 1', b'"last_user_id": 1' + b"0" * 20), "not valid"),
+        (without("versions"), "lacks the table versions"),
+        (good[:-6] + b"\xff\xff\xff\x7f" + good[-2:], "list of files"),
         (good.replace(note["content"][:9], bytes(9)), "damaged"),
         (good[:-30], "cut off"),
         (b"", "no backup"),
@@ -133,6 +145,22 @@ def test_a_damaged_or_newer_backup_changes_nothing(server, owner, tmp_path):
         (tmp_path / "bad.zip").write_bytes(data)
         assert complaint in notes(server.home, None, "restore", tmp_path / "bad.zip", "--yes", code=1)
         assert server.settings.sqlite_path.read_bytes() == database
+        assert list(server.home.glob("backups/*")) == []
+
+
+def test_a_row_of_the_wrong_type_is_refused(server, owner, database_url, tmp_path):
+    notes(server.home, database_url, "backup", tmp_path / "good.zip")
+    server.stop()
+    with verified_archive(tmp_path / "good.zip") as good, (tmp_path / "bad.zip").open("wb") as file:
+        writer, tables = ArchiveWriter(file), {}
+        for name, entry in good.manifest.tables.items():
+            rows = (row | {"kdf_salt": 1} if name == "users" else row for row in good.rows(name))
+            tables[name] = writer.add_table(name, entry.columns, (row.values() for row in rows))
+        writer.finish(good.manifest.model_copy(update={"tables": tables}))
+        writer.close()
+    assert "refuses a row" in notes(
+        server.home, database_url, "restore", tmp_path / "bad.zip", "--yes", code=1
+    )
 
 
 @pytest.mark.parametrize("way", ["restore", "new-key"])

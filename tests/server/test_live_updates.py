@@ -76,3 +76,10 @@ def test_does_not_hold_up_shutdown(server, owner, caplog):
         next(counters)
         server.stop()
     assert "graceful shutdown exceeded" not in caplog.text
+
+
+@pytest.mark.sqlite_only
+def test_the_document_says_that_a_refusal_is_json(visitor):
+    replies = visitor.get("/api/openapi.json").json()["paths"]["/api/events"]["get"]["responses"]
+    assert list(replies["200"]["content"]) == ["text/event-stream"]
+    assert list(replies["default"]["content"]) == [visitor.get("/api/events").headers["content-type"]]

@@ -59,7 +59,7 @@ def restore(
     """
     from sealed_notes.server.audit import key_loss, watch
     from sealed_notes.server.backup import restoring
-    from sealed_notes.server.backup.archive import verified_archive
+    from sealed_notes.server.backup.archive import DamagedBackup, verified_archive
     from sealed_notes.server.backup.taking import take_before
     from sealed_notes.server.settings import load_settings
 
@@ -71,12 +71,20 @@ def restore(
         has_key = restoring.check_restorable(archive, load_settings(), without_key=without_audit_key)
         with server_database(create=True) as (settings, db):
             require_stopped(db)
+            saved = None
             if restoring.holds_data(db):
                 confirm(
                     f"This replaces every account and note in {db.description} with those of {made}.", yes
                 )
-                say(f"Saved what was there to {take_before('restore', db, settings, system_clock())}.")
-            restoring.restore(db, archive, settings, system_clock, has_key=has_key)
+                saved = take_before("restore", db, settings, system_clock())
+            try:
+                restoring.restore(db, archive, settings, system_clock, has_key=has_key)
+            except DamagedBackup:
+                if saved:  # The database is as it was, and a stray copy would outlive deleted notes.
+                    saved.unlink()
+                raise
+            if saved:
+                say(f"Saved what was there to {saved}.")
     say(f"Restored the backup of {made}.")
     if not has_key:
         say(f"The audit key is a new one. {key_loss.WHAT_IS_LOST}")

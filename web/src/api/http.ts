@@ -1,4 +1,4 @@
-import { ApiError, refusedWith, Unreachable } from "./errors";
+import { ApiError, BadReply, refusedWith, Unreachable } from "./errors";
 
 /** How requests leave this device. */
 export interface Transport {
@@ -60,7 +60,11 @@ export class Http {
 
   async json<T>(path: string, call: Call = {}): Promise<T> {
     const body = await this.bytes(path, call);
-    return (body.length ? JSON.parse(new TextDecoder().decode(body)) : undefined) as T;
+    try {
+      return (body.length ? JSON.parse(new TextDecoder().decode(body)) : undefined) as T;
+    } catch {
+      throw new BadReply("sent a reply that cannot be read");
+    }
   }
 
   post<T = void>(path: string, json?: unknown): Promise<T> {

@@ -8,9 +8,16 @@ const encoder = new TextEncoder();
 
 export const utf8 = (text: string): Bytes => encoder.encode(text);
 export const toBase64 = (bytes: Uint8Array): string => base64urlnopad.encode(bytes);
-export const fromBase64 = (text: string): Bytes => base64urlnopad.decode(text) as Bytes;
 export const randomBytes = (length: number): Bytes => crypto.getRandomValues(new Uint8Array(length));
 export const randomId = (): string => hex.encode(randomBytes(16));
+
+export function fromBase64(text: string): Bytes {
+  try {
+    return base64urlnopad.decode(text) as Bytes;
+  } catch {
+    throw new DecryptionFailed("A key or a ciphertext is not base64url.");
+  }
+}
 
 export function concat(...parts: Uint8Array[]): Bytes {
   const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));

@@ -22,6 +22,8 @@ export interface VaultKey {
 
 /** Anyone can encrypt to a public key. Binding all of this to the Master Key is what proves the set ours. */
 function placeOf(accountId: string, set: Omit<KeySet, "sealed_private">): Bytes {
+  if (!Number.isSafeInteger(set.version) || set.version < 1)
+    throw new DecryptionFailed("The key set has no version.");
   const parts = [set.mlkem_public, set.rsa_public, set.kem_ciphertext].map(fromBase64);
   return place("key-set", accountId, set.version, ...parts);
 }

@@ -82,3 +82,11 @@ test("secrets are wiped after use, also when it fails, and keys cannot be read o
   expect([raw, lent]).toEqual([new Uint8Array(32), new Uint8Array(32)]);
   expect([vault.key.extractable, (await master.subkey("key-set")).extractable]).toEqual([false, false]);
 });
+
+test.each([{ sealed_private: "not base64" }, { rsa_public: null }, { version: 1.5 }, { version: -1 }])(
+  "a key set with %j fails by name",
+  async (change) => {
+    const opening = openKeySet(await masterKeyOf(vectors.account), { ...vectors.account.key_set, ...change });
+    await expect(opening).rejects.toMatchObject({ name: "DecryptionFailed" });
+  },
+);

@@ -28,3 +28,7 @@ test.each(["", "soon", "2024", "2024-02-30", "2024-13-01", "1/2/24", "2024-01-01
   "%j is refused",
   (written) => expect(() => readDate(written)).toThrow("not a date"),
 );
+
+test("a date of great length is not searched", () => {
+  expect(() => readDate(`2024-01-02${"t".repeat(500)}10:00`)).toThrow("…” is not a date");
+});

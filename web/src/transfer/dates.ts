@@ -7,6 +7,8 @@ export class UnclearDate extends Error {
 const MONTHS = "january february march april may june july august september october november december".split(
   " ",
 );
+/** Looking for a clock takes time by the square of the length. */
+const LONGEST = 100;
 const CLOCK =
   /(?:,? at |[,t ]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?([ap]m)? ?\(?((?:z|utc?|gmt)?(?:[+-]\d\d?(?::?\d\d)?)?)\)?$/;
 
@@ -38,6 +40,8 @@ export function readDate(written: string): number {
     .toLowerCase()
     .replace(/\s+/g, " ")
     .replace(/^(\d{8}t\d\d)(\d\d)(\d\d)/, "$1:$2:$3");
+  if (text.length > LONGEST)
+    throw new UnclearDate(`“${written.slice(0, LONGEST)}…” is not a date that can be read.`);
   if (/^(?:\d{10}|\d{13})$/.test(text)) return Number(text.padEnd(13, "0"));
   const clock = CLOCK.exec(text);
   const [, hours = "0", minutes = "0", seconds = "0", fraction = "", half, zone] = clock ?? [];

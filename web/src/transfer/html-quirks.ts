@@ -79,9 +79,16 @@ function tableCells(root: ParentNode): void {
   }
 }
 
+/** Each column that a cell spans is written out, so a few bytes could ask for billions. */
+function wideCells(root: ParentNode): void {
+  for (const cell of root.querySelectorAll<HTMLTableCellElement>("td[colspan], th[colspan]"))
+    cell.colSpan = Math.min(cell.colSpan, 100);
+}
+
 export function mendQuirks(root: ParentNode): void {
   wordLists(root);
   emphasis(root);
   lists(root);
   tableCells(root);
+  wideCells(root);
 }

@@ -53,8 +53,5 @@ converter.escape = (text) => escapeMarkdown(text).replace(/<(?=[a-z/!?])|&(?=#?\
  */
 export function htmlToMarkdown(root: DocumentFragment | HTMLElement): string {
   mendQuirks(root);
-  return converter
-    .turndown(root)
-    .replaceAll("\u00a0", " ")
-    .replace(/^\n+|\s+$/g, "");
+  return converter.turndown(root).replaceAll("\u00a0", " ").replace(/^\n+/, "").trimEnd();
 }

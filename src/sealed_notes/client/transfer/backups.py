@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO
 from zipfile import BadZipFile, ZipFile
 
@@ -10,6 +11,7 @@ from sealed_notes.client.crypto.backup import MAGIC, BackupWriter, open_backup
 from sealed_notes.client.home import replacing, storage_errors
 from sealed_notes.client.models import Progress, Report
 from sealed_notes.client.transfer.exporting import export_vault
+from sealed_notes.client.transfer.sources import BOUNDED_METHODS, ZIP_ERRORS
 from sealed_notes.client.transfer.targets import ZipTarget
 from sealed_notes.client.vault import Vault
 from sealed_notes.errors import InvalidInput
@@ -44,7 +46,7 @@ def opened_backup(path: Path, secret: str) -> Iterator[IO[bytes]]:
 
 
 def decrypt(path: Path, directory: Path, secret: str, progress: Progress | None) -> int:
-    """Needs no server. Returns the number of files written."""
+    """Needs no server. Returns the number of files written. They appear only once all are unpacked."""
     with storage_errors(directory):
         if directory.exists() and any(directory.iterdir()):
             raise InvalidInput(f"{directory} is not empty. Name a new folder, so that no file is replaced.")
@@ -53,15 +55,20 @@ def decrypt(path: Path, directory: Path, secret: str, progress: Progress | None)
             with ZipFile(plaintext) as archive:
                 directory.mkdir(mode=0o700, parents=True, exist_ok=True)
                 return _unpack(archive, directory, progress)
-        except BadZipFile:
+        except ZIP_ERRORS:
             raise InvalidInput(f"{path} opens, but what it holds is no export.") from None
 
 
 def _unpack(archive: ZipFile, directory: Path, progress: Progress | None) -> int:
     entries = archive.infolist()
-    for done, entry in enumerate(entries, 1):
-        written = Path(archive.extract(entry, directory))  # It drops the parts of a name that lead outside.
-        written.chmod(0o700 if entry.is_dir() else 0o600)
-        if progress:
-            progress(done, len(entries))
+    if not all(entry.filename.strip("./") and entry.compress_type in BOUNDED_METHODS for entry in entries):
+        raise BadZipFile
+    with TemporaryDirectory(prefix=".unpacking-", dir=directory) as unfinished:
+        for done, entry in enumerate(entries, 1):
+            written = Path(archive.extract(entry, unfinished))  # It drops parts of a name that lead outside.
+            written.chmod(0o700 if entry.is_dir() else 0o600)
+            if progress:
+                progress(done, len(entries))
+        for each in list(Path(unfinished).iterdir()):
+            each.rename(directory / each.name)
     return sum(not entry.is_dir() for entry in entries)

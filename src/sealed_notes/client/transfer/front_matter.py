@@ -14,6 +14,7 @@ from sealed_notes.protocol.items import FLAG_BITS
 
 _BLOCK = re.compile(r"---[ \t]*\n((?:(?!(?:---|\.\.\.)[ \t]*(?:\n|\Z)).*\n)*+)(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
 _LONGEST = 100_000  # Characters. The YAML parser is slow, and no real front matter comes near.
+_LONGEST_DATE = 100  # Looking for a clock takes time by the square of the length.
 _TIMES = {
     **dict.fromkeys(("created", "created_at", "date"), "created"),
     **dict.fromkeys(("modified", "updated", "modified_at", "updated_at"), "modified"),
@@ -130,6 +131,8 @@ def read_time(text: str) -> int:
     text = " ".join(text.split())
     if re.fullmatch(r"[0-9]{10}|[0-9]{13}", text):
         return int(text.ljust(13, "0"))
+    if len(text) > _LONGEST_DATE:
+        raise _Unclear(f"“{text[:_LONGEST_DATE]}…” is not a date that can be read")
     for read in (datetime.fromisoformat, _spelt, parsedate_to_datetime):
         try:
             return to_milliseconds(read(text).astimezone(UTC))

@@ -27,7 +27,9 @@ MOST_STEPS = 100  # In a path. No server nests folders that deep by default.
 MOST_EXPANSION = 200
 EXPANSION_FLOOR = 256 * MIB
 
-_ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError)
+# A missing password and an unknown method are both a RuntimeError.
+ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
+BOUNDED_METHODS = (ZIP_STORED, ZIP_DEFLATED)  # The others unpack without a bound.
 _UTF8_NAME, _ENCRYPTED = 0x800, 0x1
 
 
@@ -45,7 +47,7 @@ class SourceFile:
             with self.open() as stream:
                 while part := stream.read(CHUNK_BYTES):
                     yield part
-        except _ZIP_ERRORS as error:
+        except ZIP_ERRORS as error:
             raise InvalidInput(f"it cannot be unpacked: {error}") from None
 
     def is_note(self) -> bool:
@@ -96,7 +98,7 @@ def zip_source(stream: IO[bytes], place: Path, report: Report) -> Source:
     """`stream` must be able to seek, and stay open while the files are read."""
     try:
         archive = ZipFile(stream)
-    except _ZIP_ERRORS:
+    except ZIP_ERRORS:
         raise InvalidInput(f"{place} is a damaged or incomplete zip.") from None
     entries = archive.infolist()
     if len(entries) > MOST_ENTRIES:
@@ -124,7 +126,7 @@ def zip_source(stream: IO[bytes], place: Path, report: Report) -> Source:
             hidden[place.joinpath(*steps[: [*map(_hidden, steps)].index(True) + 1])] = "it is hidden"
         elif entry.external_attr >> 28 == 0o12:
             skip(report, where, "it is a link, which could lead out of the folder", failed=False)
-        elif entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # The others unpack without a bound.
+        elif entry.compress_type not in BOUNDED_METHODS:
             skip(report, where, "it is packed by an unusual method; unpack the zip, and import the folder")
         else:
             modified = int(time.mktime((*entry.date_time, 0, 0, -1))) * 1000

@@ -6,10 +6,10 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Annotated, Any
 
 import msgpack
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from sealed_notes.protocol.fields import Model
 from sealed_notes.protocol.limits import MIB
@@ -18,12 +18,15 @@ from sealed_notes.server.errors import SetupError
 FORMAT = 1
 _MANIFEST = "manifest.json"
 _LARGEST_ROW = 600 * MIB  # More than the largest request that the settings allow.
+_YEAR_10000 = 253_402_300_800_000
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
     KeyError,
     ValueError,
+    OverflowError,
     NotImplementedError,
     RuntimeError,
     msgpack.UnpackException,
@@ -43,8 +46,8 @@ class _Versioned(Model):
 class Manifest(_Versioned):
     release: str
     schema_revision: str
-    created_at: int
-    last_user_id: int
+    created_at: Annotated[int, Field(ge=0, lt=_YEAR_10000)]
+    last_user_id: Annotated[int, Field(ge=0, lt=2**31 - 1)]
     """Ids are never used twice, because the audit log names users who are gone."""
     tables: dict[str, TableEntry]
     """Parents before the tables that refer to them."""
@@ -81,6 +84,9 @@ class ArchiveWriter:
 class Archive:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._zip = archive
+        # These two would come out as errors of the disk, or of another library.
+        if any(each.header_offset < 0 or each.compress_type not in _METHODS for each in archive.infolist()):
+            raise DamagedBackup("its list of files is not valid")
         with _reading("its manifest cannot be read"), archive.open(_MANIFEST) as member:
             text = member.read(MIB)
         try:

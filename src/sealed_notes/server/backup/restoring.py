@@ -9,7 +9,7 @@ from sealed_notes.protocol.clock import Clock
 from sealed_notes.server.audit import key_loss, key_store
 from sealed_notes.server.audit.events import Event
 from sealed_notes.server.backup.archive import Archive, DamagedBackup
-from sealed_notes.server.backup.taking import tables_of
+from sealed_notes.server.backup.taking import LEFT_OUT, tables_of
 from sealed_notes.server.context import prepare
 from sealed_notes.server.db import values
 from sealed_notes.server.db.database import Database, Lock, ending, lock
@@ -71,6 +71,8 @@ def _drop_everything(conn: Connection) -> None:
 
 def _load(conn: Connection, archive: Archive) -> None:
     tables = tables_of(conn).tables
+    if absent := tables.keys() - LEFT_OUT - archive.manifest.tables.keys():
+        raise DamagedBackup(f"it lacks the table {min(absent)}")
     for name, entry in archive.manifest.tables.items():
         if name not in tables or set(entry.columns) != set(tables[name].c.keys()):
             raise DamagedBackup("its tables do not fit its schema")
@@ -79,7 +81,7 @@ def _load(conn: Connection, archive: Archive) -> None:
                 conn.execute(tables[name].insert(), batch)
         except exc.OperationalError:
             raise
-        except (exc.StatementError, OverflowError) as error:
+        except (exc.StatementError, OverflowError, TypeError, ValueError) as error:
             raise DamagedBackup(f"the database refuses a row of the table {name}") from error
     last = {"last": archive.manifest.last_user_id}
     if conn.dialect.name == "postgresql":

@@ -16,7 +16,7 @@ from sealed_notes.server.errors import SetupError
 from sealed_notes.server.settings import Settings
 
 # A restore must not revive a login that has ended since, and a backup should hold no login's secret.
-_LEFT_OUT = {
+LEFT_OUT = {
     "alembic_version",
     "logins",
     "login_tokens",
@@ -49,7 +49,7 @@ def take(db: Database, path: Path, now: int) -> Manifest:
             tables = {
                 table.name: archive.add_table(table.name, list(table.c.keys()), _rows(conn, table))
                 for table in tables_of(conn).sorted_tables
-                if table.name not in _LEFT_OUT
+                if table.name not in LEFT_OUT
             }
             manifest = Manifest(
                 format=FORMAT,

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request
 from fastapi.responses import StreamingResponse
@@ -18,6 +18,14 @@ router = APIRouter(tags=["vault"])
 
 class EventStream(StreamingResponse):
     media_type = "text/event-stream"
+
+
+_EVENT = {"type": "object", "properties": {"data": {"type": "string", "pattern": "^[0-9]+$"}}}
+# With `EventStream` as the route's class, the document would give errors that media type too.
+_REPLY: dict[str, Any] = {
+    "response_class": StreamingResponse,
+    "responses": {200: {"content": {EventStream.media_type: {"schema": _EVENT}}}},
+}
 
 
 async def _subscription(request: Request, login: SignedIn, token: AccessToken) -> AsyncIterator[Subscription]:
@@ -45,7 +53,7 @@ async def _events(subscription: Subscription) -> AsyncIterator[str]:
             yield f"data: {subscription.counter}\n\n"
 
 
-@router.get(EVENTS_PATH, response_class=EventStream)
+@router.get(EVENTS_PATH, **_REPLY)
 async def watch_changes(subscription: Annotated[Subscription, Depends(_subscription)]) -> EventStream:
     """The account's change counter: now, on each change, and as a heartbeat. Ends with the access token."""
     return EventStream(_events(subscription), headers={"x-accel-buffering": "no"})

@@ -1,3 +1,4 @@
+import { TextReader, Uint8ArrayWriter, ZipWriter } from "@zip.js/zip.js/lib/zip-core-native.js";
 import { expect, test } from "vitest";
 import { readFiles } from "../../testing/importing";
 
@@ -116,4 +117,20 @@ test("a bad note or manifest costs no other note, and a newer export is refused"
     notes: {},
     remarks: [expect.stringContaining("newer Sealed Notes")],
   });
+});
+
+test("a cell spans at most 100 columns", async () => {
+  const { notes } = await read({ "a.html": '<table><tr><th colspan="999">x</th><th>y</th></tr></table>' });
+  expect(notes["a.html"].body.split("\n")[0].split("|")).toHaveLength(103);
+});
+
+test("an export whose list of folders cannot be unpacked loses no note", async () => {
+  const writer = new ZipWriter(new Uint8ArrayWriter(), { level: 0 });
+  await writer.add(".sealed-notes.json", new TextReader('{"format":1,"folders":{}}'));
+  await writer.add("a.md", new TextReader("text"));
+  const zip = Buffer.from(await writer.close());
+  zip.write("xxx", zip.indexOf("format"));
+  const { notes, remarks } = await readFiles({ "export.zip": zip });
+  expect(notes).toMatchObject([{ body: "text" }]);
+  expect(remarks).toMatchObject([{ kind: "changed", place: ".sealed-notes.json" }]);
 });

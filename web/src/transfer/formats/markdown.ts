@@ -57,7 +57,7 @@ class Reader {
   }
 
   async manifest(file: SourceFile): Promise<void> {
-    const { held, exact } = await loaded(file);
+    const { held, exact } = await loaded(file).catch(() => ({ held: file, exact: "" }));
     const folders = parseManifest(exact) ?? parseManifest(await this.reading.text(held).catch(() => ""));
     const reason = "It is damaged, so folders are named as they are on disk.";
     if (!folders) return this.reading.remark({ kind: "changed", place: file.path, reason });

@@ -9,6 +9,7 @@ type Content = Omit<ImportedNote, "place" | "identity" | "attachments">;
 
 /** Only spellings whose day and month cannot be confused: the year first, or an English month. No zone is local time. */
 function writtenTime(written: string): number {
+  if (written.length > 100) return Number.NaN; // The search below would be slow.
   const clear = /^\d{4}[-/]\d|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*\d{4}/i.test(
     written.trim(),
   );

@@ -13,7 +13,7 @@ export const text = (value: unknown): string =>
   typeof value === "string" || typeof value === "number" ? String(value).replace(/\r\n?/g, "\n") : "";
 export const oneLine = (value: unknown): string =>
   text(value)
-    .replace(/\s*\n\s*/g, " ")
+    .replace(/\s+/g, (gap) => (gap.includes("\n") ? " " : gap))
     .trim();
 export const paragraphs = (...parts: string[]): string => parts.filter(Boolean).join("\n\n");
 
