@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, bindparam, exists, select
 
 from sealed_notes.protocol.protection import SignedInDevice
+from sealed_notes.server.db import direct
 from sealed_notes.server.db.tables import login_tokens, logins, mfa_tickets, users
 from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.mfa.requirement import MUST_ENROL
@@ -50,8 +51,11 @@ def add_tokens(conn: Connection, login_id: str, access_hash: bytes, refresh_hash
 
 
 def find_by_access_token(conn: Connection, access_hash: bytes, issued_after: int) -> Caller | None:
-    row = conn.execute(_BY_ACCESS_TOKEN, {"access_hash": access_hash, "issued_after": issued_after}).first()
-    return Caller(Login(*row[:-2]), *row[-2:]) if row else None
+    rows = direct.fetch(conn, _BY_ACCESS_TOKEN, {"access_hash": access_hash, "issued_after": issued_after})
+    if not rows:
+        return None
+    *login, account_id, must_enrol = rows[0]
+    return Caller(Login(*login), account_id, bool(must_enrol))
 
 
 def lock_by_refresh_token(
