@@ -28,3 +28,19 @@ export async function* drain<T>(stream: ReadableStream<T>): AsyncGenerator<T> {
     await reader.cancel().catch(() => {}); // A stream that failed has thrown already.
   }
 }
+
+/** The same bytes in pieces of `size`, of which only the last is shorter. */
+export async function* evenPieces(pieces: AsyncIterable<Uint8Array>, size: number): AsyncGenerator<Bytes> {
+  let held: Uint8Array[] = [];
+  let length = 0;
+  for await (let piece of pieces) {
+    while (length + piece.length >= size) {
+      yield concat(...held, piece.subarray(0, size - length));
+      piece = piece.subarray(size - length);
+      [held, length] = [[], 0];
+    }
+    held.push(piece);
+    length += piece.length;
+  }
+  if (length) yield concat(...held);
+}
