@@ -31,6 +31,17 @@ def test_refuses_a_stale_write_and_stores_the_rest(owner):
     assert [row.content for row in owner.sync().rows] == [second["content"], fresh["content"]]
 
 
+def test_content_that_the_writer_has_not_read_is_not_replaced(owner):
+    read = owner.store(note())
+    have = owner.sync().cursor
+    unread = owner.store(note())
+    owner.move(read, into=owner.store(folder()))
+    change = edit(read)
+    for _ in range(2):
+        assert owner.stale(change, edit(unread), note(), have=have) == [unread["id"]]
+    assert owner.stale(edit(unread), have=owner.sync().cursor) == []
+
+
 def test_repeating_a_write_succeeds_and_changes_nothing(owner):
     a, b = owner.store(note(), note())
     writes = owner.store(edit(a), tombstone(b), note())

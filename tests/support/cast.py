@@ -90,12 +90,12 @@ class Person:
     def signed_in(self):
         return self.get("/api/auth/session").status_code == 200
 
-    def write(self, *writes, key_version=1):
-        return self.post("/api/items", packed={"key_version": key_version, "writes": writes})
+    def write(self, *writes, key_version=1, **fields):
+        return self.post("/api/items", packed={"key_version": key_version, "writes": writes, **fields})
 
-    def stale(self, *writes):
+    def stale(self, *writes, **fields):
         """Writes, and returns the ids that were refused as stale."""
-        return _unpacked(self.write(*writes))["stale"]
+        return _unpacked(self.write(*writes, **fields))["stale"]
 
     def store(self, *writes):
         """Writes what must succeed. Returns the write, or all of them if there are several."""

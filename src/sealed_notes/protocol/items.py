@@ -58,6 +58,9 @@ class Write(Model):
 class WriteBatch(Model):
     key_version: Counter
     writes: Annotated[list[Write], Field(min_length=1, max_length=BATCH_ITEMS)]
+    have: Annotated[int, Field(ge=0, lt=2**53)] | None = Field(
+        None, description="A write is stale if it would replace content that was stored after this cursor."
+    )
 
 
 class WriteResult(Model):

@@ -95,9 +95,15 @@ export async function getRow(http: Http, id: string): Promise<Row> {
 }
 
 /** Returns the ids of the writes that were refused as stale. */
-export async function writeItems(http: Http, keyVersion: number, writes: Write[]): Promise<Set<string>> {
+export async function writeItems(
+  http: Http,
+  keyVersion: number,
+  have: number,
+  writes: Write[],
+): Promise<Set<string>> {
   const result = await postPacked<{ stale?: string[] } | undefined>(http, "/api/items", {
     key_version: keyVersion,
+    have,
     writes,
   });
   if (!Array.isArray(result?.stale)) throw new BadReply("did not confirm a save");

@@ -42,6 +42,7 @@ export class Device {
   meanwhile = () => {};
   /** Gives the response that the vault sees in place of the server's. */
   tamper = (_path, response) => response;
+  clock = Date.now;
   readonly paths = [];
 
   /** Devices share the account's login, which spares each test a password hash. Pass a `store` for another tab. */
@@ -63,7 +64,9 @@ export class Device {
     };
     const { master, profile } = this.account;
     const http = new Http({ ...real, fetch }, master.accountId);
-    this.vault = await Vault.open({ http, master, store: this.store, keySet: profile.key_set });
+    this.vault = await Vault.open({ http, master, store: this.store, keySet: profile.key_set }, () =>
+      this.clock(),
+    );
     await this.sync();
     return this;
   }

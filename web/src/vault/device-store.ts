@@ -46,6 +46,8 @@ export const START: Position = { after: 0, have: 0 };
 export class DeviceStore {
   #db: Promise<IDBPDatabase<Schema>> | null = null;
   #ahead: Promise<Snapshot> | null = null;
+  /** By this tab or another. Work that was under way then must not bring the database back. */
+  #erased = false;
   /** Outbox records that the browser would not store; null marks a removal. They outlive a lock, not the tab. */
   readonly #unstored = new Map<string, Bytes | null>();
 
@@ -56,6 +58,7 @@ export class DeviceStore {
   }
 
   db(): Promise<IDBPDatabase<Schema>> {
+    if (this.#erased) return Promise.reject(new Error("This device's copy has been removed."));
     this.#db ??= openDB<Schema>(this.name, FORMAT, {
       upgrade(db, _from, _to, tx) {
         const named = db.createObjectStore("meta").put(randomId().slice(0, 12), "device");
@@ -63,7 +66,10 @@ export class DeviceStore {
         db.createObjectStore("rows", { keyPath: "id" });
         for (const name of ["outbox", "uploads", "chunks"] as const) db.createObjectStore(name);
       },
-      blocking: () => void this.close(),
+      blocking: (_from, to) => {
+        this.#erased ||= to === null;
+        void this.close();
+      },
       terminated: () => {
         this.#db = null;
       },
@@ -168,9 +174,15 @@ export class DeviceStore {
   }
 
   async erase(): Promise<void> {
+    this.#erased = true;
     this.#unstored.clear();
     await this.close();
     await deleteDB(this.name);
+  }
+
+  /** For when the account is opened again after `erase`. */
+  resume(): void {
+    this.#erased = false;
   }
 }
 

@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { abandonFile } from "../api/files";
 import { getVersions } from "../api/items";
 import { CHUNK_BYTES } from "../crypto/chunks";
 import { DecryptionFailed } from "../crypto/errors";
@@ -56,6 +57,30 @@ test("a file added offline opens at once, outlives a reload and is sent later", 
   await device.vault.files.sendWaiting();
   expect(await read(await new Device(account).open(), attachment)).toBe(digest(bytes));
 });
+
+test.each(["stayed unsent for long", "was deleted meanwhile"])(
+  "a file that the server gave up is sent again with a note that %s",
+  async (fate) => {
+    const device = await new Device(account).open();
+    const { vault } = device;
+    const bytes = randomBytes(1000);
+    const attachment = await vault.files.add({ name: "file", type: "", size: 1000, bytes: [bytes] });
+    const id = vault.create({ kind: "note", doc: { attachments: [attachment] } });
+    if (fate === "was deleted meanwhile") {
+      await device.sync();
+      await vault.files.sendWaiting();
+      expect(device.paths.filter((path) => path.includes(attachment.file))).toHaveLength(1);
+      const other = await new Device(account).open();
+      other.vault.deleteForever([id]);
+      await other.sync();
+      vault.edit(id, { body: "edited offline" });
+    } else device.clock = () => Date.now() + 8 * 86_400_000;
+    await abandonFile(account.http, attachment.file);
+    await device.sync();
+    await vault.files.sendWaiting();
+    expect(await read(await new Device(account).open(), attachment)).toBe(digest(bytes));
+  },
+);
 
 test("a file over the limit is refused by name and leaves nothing behind", async () => {
   const before = server.sql("SELECT bytes_used FROM vaults");

@@ -26,6 +26,9 @@ export interface Transfer {
 /** Files of up to this many chunks stay on the device once seen, so that pictures show offline. */
 const CACHED_CHUNKS = 8;
 
+/** Well within the time for which the server keeps a file that no note lists (protocol 4.9). */
+const FRESH_MS = 3_600_000;
+
 const chunksOf = (file: string) => IDBKeyRange.bound([file], [file, Infinity]);
 
 /** The server may take it later, as it is. */
@@ -40,11 +43,14 @@ export class Files {
   readonly waiting = signal<{ chunks: number; refusal?: string; refused?: string[] }>({ chunks: 0 });
   private readonly adding = signal(0);
   #sending: Promise<void> | null = null;
+  /** When this tab sent each file that no note has listed since, or set it to be sent. */
+  readonly #sentAt = new Map<string, number>();
 
   constructor(
     private readonly http: Http,
     private readonly store: DeviceStore,
     private readonly accountId: string,
+    private readonly clock: () => number,
     private readonly limits: () => Promise<{ attachment_bytes: number }>,
   ) {}
 
@@ -93,6 +99,7 @@ export class Files {
     } finally {
       this.adding.value = this.adding.peek() - 1;
     }
+    this.#sentAt.set(fileKey.file, this.clock());
     return { id: randomId(), ...fileKey, name, type, size };
   }
 
@@ -141,7 +148,19 @@ export class Files {
         const chunk = await this.held([file, number]);
         if (chunk) await this.keepToSend([file, number], chunk);
       }
+      this.#sentAt.set(file, this.clock());
     }
+  }
+
+  /** For files that a note is about to list. Never rejects: a full device must not hold up the text. */
+  async sendAgainUnlessFresh(attachments: readonly Attachment[]): Promise<void> {
+    const mayBeGone = ({ file }: Attachment) => this.clock() - (this.#sentAt.get(file) ?? 0) > FRESH_MS;
+    await this.sendAgain(attachments.filter(mayBeGone)).catch(() => {});
+  }
+
+  /** From now on these last as long as a note lists them, which another device can end at any time. */
+  listed(attachments: readonly Attachment[]): void {
+    for (const { file } of attachments) this.#sentAt.delete(file);
   }
 
   async forgetAllBut(notes: Iterable<Item>): Promise<void> {

@@ -14,6 +14,7 @@ import { CacheWrites } from "./cache-writes";
 import { sameVersion } from "./change";
 import { type DeviceStore, type Position, START } from "./device-store";
 import type { Keyring } from "./keyring";
+import { Closed } from "./outbox";
 import { type Confirmed, confirmedFrom, type Problem, type Replica } from "./replica";
 import { prepareSearch } from "./search";
 import { chunks } from "./serial";
@@ -49,6 +50,8 @@ export class Puller {
   /** How far the totals were apart after the last comparison. A server that miscounts must not cause a loop. */
   #knownGap = 0;
   #showingRecent = Promise.resolve();
+  #stopped = false;
+  #opener: Opener | undefined;
   readonly #cache = new CacheWrites();
 
   constructor(
@@ -78,7 +81,7 @@ export class Puller {
       }
     });
     await this.keyring.forgetAllBut(new Set([...this.replica.confirmed.values()].map(({ key }) => key)));
-    if (!rows.length && !position.after) {
+    if (!rows.length && !position.after && this.keyring.openedAsOffered) {
       this.#showingRecent = this.showRecent().catch(() => {}); // The sync reports any trouble.
       await Promise.race([this.#showingRecent, new Promise((goOn) => setTimeout(goOn, RECENT_WAIT_MS))]);
     }
@@ -88,6 +91,7 @@ export class Puller {
   pull(): Promise<void> {
     const read = async (open: Open) => {
       await this.#showingRecent;
+      this.refuseIfStopped();
       if (!this.#mustCompare) {
         const { gap, wentBack } = await this.readToEnd(open, this.#position);
         this.#mustCompare = wentBack || gap !== this.#knownGap;
@@ -95,6 +99,12 @@ export class Puller {
       if (this.#mustCompare) await this.compareEverything(open);
     };
     return this.#cache.behind(() => this.withOpener(read));
+  }
+
+  /** After a lock nothing more is fetched or opened, and no worker keeps the key. */
+  stop(): void {
+    this.#stopped = true;
+    this.#opener?.close();
   }
 
   /** Returns whether the keys have changed. */
@@ -111,9 +121,14 @@ export class Puller {
     return this.#cache.done();
   }
 
+  private refuseIfStopped(): void {
+    if (this.#stopped) throw new Closed();
+  }
+
   /** Lends `work` a way to open many rows under the current key, off the page's thread. */
   private async withOpener<T>(work: (open: Open) => Promise<T>): Promise<T> {
     const opener = new Opener();
+    this.#opener = opener;
     return work(async (items) => {
       const key = this.keyring.current;
       const docs: Opened["docs"] = await opener.open({ key, items }).catch(() => []);
@@ -139,6 +154,7 @@ export class Puller {
   /** Changes come oldest first, so a new device would see the top of its list last. */
   private async showRecent(): Promise<void> {
     const rows = await getRecent(this.http);
+    this.refuseIfStopped();
     const verdicts = await Promise.all(rows.filter((row) => row.content).map((row) => this.examine(row)));
     for (const verdict of verdicts)
       if ("confirmed" in verdict) this.replica.confirm(verdict.row.id, verdict.confirmed);
@@ -163,6 +179,7 @@ export class Puller {
   ): Promise<{ gap: number; wentBack: boolean }> {
     const read = async (after: number) => {
       const page = await getChanges(this.http, after, start.have);
+      this.refuseIfStopped();
       return { page, opening: open(page.rows) };
     };
     let from = start;
@@ -189,6 +206,7 @@ export class Puller {
 
   /** Returns the rows that were taken. */
   private async takePage(page: SyncPage, { key, docs }: Opened): Promise<Row[]> {
+    this.refuseIfStopped();
     if (page.key_version !== this.keyring.current.version) await this.refreshKeys();
     // The keys were rotated again since this page was read. Its rows come again, re-wrapped.
     if (page.key_version !== this.keyring.current.version) throw new KeysChanged();

@@ -5,13 +5,15 @@ import type { Http } from "../api/http";
 import { BATCH_ITEMS, type Row, type Write, writeItems } from "../api/items";
 import type { Limits } from "../api/schema";
 import { BOX_OVERHEAD } from "../crypto/box";
-import { type Doc, EMPTY_DOC } from "../crypto/document";
+import { type Attachment, type Doc, EMPTY_DOC } from "../crypto/document";
 import { newWrappedKey, rewrapKey, sealItem, sealTombstone } from "../crypto/items";
 import { descends, joinWriters, stamp } from "../crypto/writers";
 import type { Attempt, Edit } from "./change";
+import type { Files } from "./files";
 import { toBits } from "./item";
 import type { Keyring } from "./keyring";
 import { mergeDocs } from "./merge";
+import type { Puller } from "./pull";
 import { confirmedFrom, type Replica } from "./replica";
 import { chunks } from "./serial";
 import { FolderTree } from "./tree";
@@ -53,7 +55,8 @@ export class Pusher {
     private readonly keyring: Keyring,
     private readonly replica: Replica,
     private readonly clock: () => number,
-    private readonly onStored: (rows: Row[]) => void,
+    private readonly puller: Pick<Puller, "cursor" | "stored">,
+    private readonly files: Pick<Files, "sendAgainUnlessFresh" | "listed">,
   ) {}
 
   async limits(): Promise<Required<Limits>> {
@@ -100,11 +103,19 @@ export class Pusher {
       `This note is larger than the server's limit of ${limits.note_bytes} bytes (NOTES_MAX_NOTE_BYTES).`,
     );
     const fitting = sealed.filter(({ write }) => !this.refused.has(write.id));
+    await this.files.sendAgainUnlessFresh(fitting.flatMap((each) => this.unlisted(each)));
     let stale = false;
     for (const batch of bySize(fitting, Math.min(BATCH_BYTES, limits.request_bytes))) {
       stale = (await this.send(batch)) || stale;
     }
     return stale;
+  }
+
+  /** The attachments that the server's version of the note does not list, and so has not kept from expiring. */
+  private unlisted({ write: { id }, attempt: { doc } }: Sealed): Attachment[] {
+    const theirs = this.replica.problems.has(id) ? undefined : this.replica.confirmed.get(id);
+    const listed = new Set(theirs?.doc.attachments.map(({ file }) => file));
+    return doc.attachments.filter(({ file }) => !listed.has(file));
   }
 
   private attempt(id: string): Attempt | null {
@@ -184,6 +195,7 @@ export class Pusher {
       stale = await writeItems(
         this.http,
         current.version,
+        this.puller.cursor,
         batch.map(({ write }) => write),
       );
     } catch (error) {
@@ -210,9 +222,10 @@ export class Pusher {
         flags: placed.flags,
       };
       this.replica.confirm(id, confirmedFrom(row, attempt.doc, key));
+      this.files.listed(attempt.doc.attachments);
       rows.push(row);
     }
-    this.onStored(rows);
+    this.puller.stored(rows);
     this.replica.announceSoon();
     return stale.size > 0;
   }

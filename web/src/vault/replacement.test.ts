@@ -112,6 +112,22 @@ test("a device that has known the new keys does not go back to the old ones unas
   expect(account.profile.key_set.version).toBe(1);
 });
 
+test("a device without a copy asks for no recent notes under keys that it knows to be retired", async () => {
+  const account = await register(server);
+  const next = await replace(account, await new Device(account).open());
+  async function openedAfter(earlier, later) {
+    const first = new Device(earlier);
+    first.goOffline();
+    await (await first.open()).vault.close();
+    return new Device(later, first.store).open();
+  }
+  expect((await openedAfter(next, account)).paths).toEqual([]);
+
+  const before = { ...next, profile: next.profile };
+  await rotateKeys(next, (await new Device(next).open()).vault, null, () => {});
+  expect((await openedAfter(before, next)).paths).not.toContain("/api/recent");
+});
+
 test("a server that denies a required key gets no envelope that the password alone opens", async () => {
   const account = await register(server);
   const a = await new Device(account).open();

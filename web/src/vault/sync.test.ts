@@ -179,6 +179,22 @@ describe("a dishonest server", () => {
     expect([fresh.body(id), fresh.vault.problems.size, b.vault.problems.size]).toEqual(["second", 0, 0]);
   });
 
+  test("restored unnoticed, loses no other device's text of the same revision", async () => {
+    const { a, b, id } = await twoDevicesWith("first");
+    const backup = stored(id);
+    a.vault.edit(id, { body: "before the restore" });
+    await a.sync();
+    overwrite(id, backup);
+    b.vault.edit(id, { body: "after the restore" });
+    await b.sync();
+    a.vault.edit(id, { body: "before the restore, and more" });
+    await a.sync();
+    const text = (await new Device(account).open()).body(id);
+    expect(text.split("\n")).toEqual(
+      expect.arrayContaining(["after the restore", "before the restore, and more"]),
+    );
+  });
+
   test("cannot hide folders in a cycle", async () => {
     const a = await new Device(account).open();
     const x = a.vault.create({ kind: "folder" });

@@ -7,6 +7,7 @@ import { betweenKeys } from "./between-keys";
 import type { DeviceStore } from "./device-store";
 import { Files } from "./files";
 import { type Keyring, OlderKeys } from "./keyring";
+import { Closed } from "./outbox";
 import { KeysChanged, Puller } from "./pull";
 import { Pusher } from "./push";
 import { PlacementPusher } from "./push-placement";
@@ -54,8 +55,8 @@ export class Sync {
     private readonly clock: () => number,
   ) {
     this.puller = new Puller(http, store, keyring, replica);
-    this.pusher = new Pusher(http, keyring, replica, clock, (rows) => this.puller.stored(rows));
-    this.files = new Files(http, store, keyring.master.accountId, () => this.pusher.limits());
+    this.files = new Files(http, store, keyring.master.accountId, clock, () => this.pusher.limits());
+    this.pusher = new Pusher(http, keyring, replica, clock, this.puller, this.files);
     this.#placement = new PlacementPusher(http, replica, (message) => {
       this.notice.value = { message };
     });
@@ -92,6 +93,7 @@ export class Sync {
 
   stop(): void {
     this.#stopped = true;
+    this.puller.stop();
     clearTimeout(this.#timer);
   }
 
@@ -109,7 +111,7 @@ export class Sync {
       this.succeeded();
       if (!this.#stopped) void this.files.sendWaiting();
     } catch (error) {
-      this.failed(error);
+      if (!(error instanceof Closed)) this.failed(error);
     }
     this.replica.announce();
   }

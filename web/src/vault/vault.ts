@@ -55,6 +55,7 @@ export class Vault {
     { http, store, master, keySet }: VaultSource,
     clock: () => number = Date.now,
   ): Promise<Vault> {
+    store.resume();
     const keyring = await Keyring.open(master, store, keySet);
     const writer = await claimWriter(store);
     try {

@@ -35,6 +35,7 @@ class Stored(NamedTuple):
     revision: int
     parent_id: str | None
     flags: int
+    content_seq: int
     size: int
     kept_at: int
     files: str | None

@@ -72,7 +72,9 @@ class Transaction:
         unapplied = []
         for write in batch.writes:
             old = stored.get(write.id)
-            if self.applies(write, old):
+            # After a restore, the revision that the client knows can hold another device's text.
+            is_unread = old is not None and batch.have is not None and old.content_seq > batch.have
+            if not is_unread and self.applies(write, old):
                 self._plan(write, old)
             else:
                 unapplied.append(write)
