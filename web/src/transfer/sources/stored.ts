@@ -1,5 +1,5 @@
 /** Bytes that can be read from any offset without being held in memory. */
-import type { Bytes } from "../../crypto/bytes";
+import { type Bytes, concat } from "../../crypto/bytes";
 
 export interface Stored {
   readonly size: number;
