@@ -127,8 +127,10 @@ def test_tampered_rows_break_no_listing_and_no_export(server, database, admin):
     "edit",
     ["event_type = CAST(event_type AS BLOB)", "actor_id = ''", "position = 'x'", "chain_hash = 1.5"],
 )
-def test_a_value_of_another_type_in_the_newest_row_is_a_break(server, admin, edit):
-    record(server, Event.LOGIN_FAIL)
+@pytest.mark.parametrize("rows", [1, 2])
+def test_a_value_of_another_type_in_the_newest_row_is_a_break(server, admin, edit, rows):
+    for _ in range(rows):
+        record(server, Event.LOGIN_FAIL)
     newest = len(server.events())
     drop_triggers(server)
     server.sql(f"UPDATE logs SET {edit} WHERE position = {newest}")

@@ -23,7 +23,7 @@ def head(conn: Connection) -> Link:
 
 
 def first_position(conn: Connection) -> int | None:
-    position: int | None = conn.scalar(select(func.min(logs.c.position)))
+    position: int | None = conn.scalar(select(func.min(logs.c.position)).where(logs.c.position < END))
     return position
 
 
