@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: run page release setup test lint format api-types system-tools lock
+.PHONY: run page release setup test test-page lint lint-python lint-page lint-shell format api-types system-tools stored lock
 
 run: $(PAGE) ## Set everything up and serve
 	$(VENV)/bin/notes serve $(ARGS)
@@ -20,17 +20,26 @@ release: $(PAGE) ## Pack dist/sealed-notes-VERSION.tar.gz for deploy/install.sh
 
 setup: $(VENV)/.dev $(PAGE) ## Install what development needs
 
-test: lint $(PAGE) system-tools ## Run every check and test
-	shellcheck deploy/*.sh tests/*.sh
-	cd web && npm run --silent test
-	$(VENV)/bin/pytest -n 3 --dist worksteal
+test: ## Run every check and test
+	@$(MAKE) --no-print-directory -j 4 system-tools test-page lint lint-shell page
+	$(VENV)/bin/pytest -n 4 --dist worksteal
 
-lint: $(VENV)/.dev api-types ## Run the linters and the type checkers
+test-page: $(VENV)/.dev web/node_modules/.installed
+	cd web && npm run --silent test
+
+lint: lint-python lint-page ## Run the linters and the type checkers
+
+lint-python: $(VENV)/.dev
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+
+lint-page: api-types
 	cd web && npm run --silent lint
+
+lint-shell: system-tools
+	shellcheck deploy/*.sh tests/*.sh
 
 format: $(VENV)/.dev web/node_modules/.installed ## Format the code
 	$(VENV)/bin/ruff format
@@ -42,6 +51,9 @@ api-types: web/node_modules/.installed ## Derive the page's API types from the s
 
 system-tools: ## Find or install the programs that the tests drive
 	@tests/system-tools.sh
+
+stored: setup system-tools ## Store this release's formats, which later releases must open
+	$(VENV)/bin/python -m tests.releases.make $(ARGS)
 
 lock: $(VENV)/bin/uv ## Pin the Python dependencies again
 	$(COMPILE) pyproject.toml --extra postgres -o requirements/run.txt

@@ -4,23 +4,42 @@
 default settings but high rate limits. To change those, mark the test or its module, as in
 `@pytest.mark.settings(registration="open")`, or call `server.restart(max_items=3)`.
 `owner`, `stranger`, `admin` and `visitor` speak raw HTTP to `server`; `@pytest.mark.sqlite_only` spares
-them the second run.
+them the second run. A database is a copy of a migrated one, with an empty audit log; with
+`@pytest.mark.unmigrated`, a server on SQLite runs the migrations itself.
 """
 
+import gc
 import os
+import shutil
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 
+from sealed_notes.server.db.migrate import migrate
+from sealed_notes.server.db.sqlite import SqliteDatabase
 from tests.support.cast import Cast
 from tests.support.postgres import Postgres
 from tests.support.server import LiveServer
+
+# These take minutes between them. Started last, they would leave the other workers idle.
+LONGEST = ("tests/deploy/test_install.py", "tests/test_packaging.py", "tests/server/test_every_route.py")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "settings(**fields): settings for the test's server")
     config.addinivalue_line("markers", "sqlite_only: the database plays no part in the test")
+    config.addinivalue_line("markers", "whole_browser: Chromium's headless shell will not do")
+    config.addinivalue_line("markers", "unmigrated: the test's server makes its own SQLite database")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST))
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()  # Spares each later collection a walk through all that has been imported.
 
 
 def pytest_generate_tests(metafunc):
@@ -55,6 +74,14 @@ def postgres():
         yield cluster
 
 
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "notes.db"
+    with closing(SqliteDatabase(path)) as db, db.write() as conn:
+        migrate(conn)
+    return path
+
+
 @pytest.fixture
 def database():
     return "sqlite"
@@ -73,7 +100,7 @@ def database_url(database, request):
 
 
 @pytest.fixture
-def start_server(request, tmp_path_factory):
+def start_server(request, tmp_path_factory, migrated_sqlite):
     """Starts a `LiveServer` with a home of its own, and stops it after the test."""
     marked = {}
     for marker in reversed(list(request.node.iter_markers("settings"))):
@@ -82,6 +109,10 @@ def start_server(request, tmp_path_factory):
 
         def start(**options):
             home = tmp_path_factory.mktemp("server") / "home"
+            if not options.get("database_url") and not request.node.get_closest_marker("unmigrated"):
+                for folder in (home, home / "db"):
+                    folder.mkdir(mode=0o700)
+                shutil.copy(migrated_sqlite, home / "db")
             return running.enter_context(LiveServer(**({"home": home} | marked | options)))
 
         yield start

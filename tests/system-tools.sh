@@ -13,13 +13,14 @@ need() { # need PACKAGE PROGRAM...: any one of the programs will do
 }
 
 need chromium "${NOTES_TEST_CHROMIUM:-chromium}" chromium-browser google-chrome
+[ ${#missing[@]} -eq 0 ] || missing+=(chromium-headless-shell) # Not needed, but the tests run faster in it.
 need firefox-esr "${NOTES_TEST_FIREFOX:-firefox-esr}" firefox
 need postgresql initdb /usr/lib/postgresql/*/bin/initdb
 need git git
 need openssl openssl
 need shellcheck shellcheck
 need systemd systemd-analyze
-need nginx nginx /usr/sbin/nginx # Last, since a failed start leaves apt with work to do.
+need nginx nginx /usr/sbin/nginx
 [ ${#missing[@]} -gt 0 ] || exit 0
 
 if ! command -v apt-get >/dev/null; then
@@ -30,8 +31,10 @@ echo "Installing with apt-get, because the tests need them: ${missing[*]}"
 as_root=()
 [ "$(id -u)" -eq 0 ] || as_root=(sudo)
 "${as_root[@]}" apt-get update -qq
-install() { "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@"; }
-for package in "${missing[@]}"; do
+if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"; then
   # nginx's package fails if its own site cannot start, as when port 80 is taken. The tests need only the program.
-  install "$package" || [[ $package == nginx && -x /usr/sbin/nginx ]]
-done
+  [[ -x /usr/sbin/nginx ]]
+  for package in "${missing[@]}"; do
+    [[ $package == nginx || $(dpkg-query -W -f '${db:Status-Status}' "$package") == installed ]] || exit 1
+  done
+fi

@@ -1,10 +1,10 @@
-"""Installed outside the checkout, `notes serve` serves the whole app. These tests fetch dependencies."""
+"""Installed outside the checkout, `notes serve` serves the whole app. This test fetches dependencies."""
 
 import re
 import shutil
 import subprocess
 import sys
-import zipfile
+import tarfile
 from pathlib import Path
 
 import httpx
@@ -37,13 +37,16 @@ def source(tmp_path):
     return copy
 
 
-def wheel_of(source):
-    # Without --wheel, uv builds the source distribution and the wheel from that, which tests both.
-    run(UV, "build", "--python", sys.executable, "--out-dir", source.parent / "dist", cwd=source)
-    (wheel,) = source.parent.glob("dist/*.whl")
-    with zipfile.ZipFile(wheel) as archive:
-        assert {name.split("/")[0].split("-")[0] for name in archive.namelist()} == {"sealed_notes"}
-    return str(wheel)
+def source_distribution_of(source):
+    """Unpacked. It holds no file that the checkout lacks, so what builds from it builds from both."""
+    dist = source.parent / "dist"
+    run(sys.executable, "-m", "hatchling", "build", "--target", "sdist", "--directory", dist, cwd=source)
+    with tarfile.open(*dist.glob("*.tar.gz")) as archive:
+        archive.extractall(dist, filter="data")
+        names = {name.partition("/")[2] for name in archive.getnames()}
+    assert {name for name in names if not (source / name).exists()} == {"PKG-INFO"}
+    (unpacked,) = dist.glob("*/")
+    return unpacked
 
 
 def git_url_of(source):
@@ -53,13 +56,18 @@ def git_url_of(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("requirement_of", [wheel_of, git_url_of], ids=["wheel", "git URL"])
-def test_an_installed_copy_serves_the_full_app(requirement_of, source, tmp_path):
+def test_an_installed_copy_serves_the_full_app(source, tmp_path):
+    """From the source distribution, through a git URL and the wheel that the installer builds."""
+    unpacked = source_distribution_of(source)
     venv = tmp_path / "venv"
     run(UV, "venv", "--python", sys.executable, venv, cwd=tmp_path)
     pins = PROJECT / "requirements/run.txt"
-    run(UV, "pip", "install", "--python", venv, "--constraint", pins, requirement_of(source), cwd=tmp_path)
-    shutil.rmtree(source)
+    run(UV, "pip", "install", "--python", venv, "--constraint", pins, git_url_of(unpacked), cwd=tmp_path)
+    for folder in (source, unpacked):
+        shutil.rmtree(folder)
+    (record,) = venv.glob("lib/*/site-packages/sealed_notes-*.dist-info/RECORD")
+    installed = {line.split(",")[0] for line in record.read_text().splitlines()} - {"../../../bin/notes"}
+    assert {name.split("/")[0].split("-")[0] for name in installed} == {"sealed_notes"}
     notes = venv / "bin/notes"
     (static,) = venv.glob("lib/*/site-packages/sealed_notes/server/static")
     with (

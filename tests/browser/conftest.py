@@ -5,8 +5,10 @@
 A test fails if one of them logs an unexpected error.
 """
 
+import functools
 import os
 import shutil
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -47,10 +49,19 @@ def playwright():
 
 
 @pytest.fixture(scope="session")
-def chromium(playwright):
-    browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
-    yield browser
-    browser.close()
+def launched(playwright):
+    """Gives the browser of a program, which starts when it is first needed."""
+    with ExitStack() as running:
+        yield functools.cache(
+            lambda path: running.enter_context(playwright.chromium.launch(executable_path=path, args=FLAGS))
+        )
+
+
+@pytest.fixture
+def chromium(launched, request):
+    """Chromium's headless shell if it is installed: the same engine, without the cost of a window."""
+    whole = request.node.get_closest_marker("whole_browser") or os.environ.get("NOTES_TEST_CHROMIUM")
+    return launched(find_chromium() if whole else shutil.which("chromium-headless-shell") or find_chromium())
 
 
 @pytest.fixture

@@ -62,6 +62,7 @@ def publish_next(release):
         script.rename(script.with_suffix(".next.js"))
 
 
+@pytest.mark.whole_browser
 def test_works_with_no_server_and_signing_out_leaves_only_the_app(site, release, ada, tab):
     built = {f"/{file.relative_to(release)}" for file in release.rglob("*") if file.is_file()}
     files = sorted(built - {"/sw.js", "/index.html"} | {"/"})

@@ -14,6 +14,8 @@ from tests.support.process import ServeProcess, run_notes
 from tests.support.races import together
 from tests.support.server import ManualClock
 
+pytestmark = pytest.mark.unmigrated
+
 
 def record(ctx, count=1):
     for _ in range(count):

@@ -97,6 +97,7 @@ def test_each_flag_change_is_one_event_with_the_flag_alone(server, owner):
 
 
 @pytest.mark.sqlite_only
+@pytest.mark.unmigrated
 def test_sign_in_recovery_and_migrations_leave_their_events(server, cast, owner, visitor):
     migrations = sorted(
         path.name[:4] for path in (ROOT / "src/sealed_notes/server/db/migrations").glob("0*.py")

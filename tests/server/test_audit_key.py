@@ -8,6 +8,8 @@ from keyring.backend import KeyringBackend
 
 from sealed_notes.server.errors import SetupError
 
+pytestmark = pytest.mark.unmigrated
+
 
 class Keychain(KeyringBackend):
     priority = 0

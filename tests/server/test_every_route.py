@@ -42,10 +42,11 @@ def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
     served = operations(visitor.get("/api/openapi.json").json())
     assert served.keys() == ROUTES.keys()
     admin = cast.member("admin", "admin")
+    things = None
     for number, (name, route) in enumerate(ROUTES.items()):
-        # New people each time, since some routes end a login or an account.
-        owner, stranger = cast.member(f"owner {number}"), cast.member(f"stranger {number}")
-        things = stored_things(owner)
+        if things is None:
+            owner, stranger = cast.member(f"owner {number}"), cast.member(f"stranger {number}")
+            things = stored_things(owner)
         before, session = owner.sync(), owner.get("/api/auth/session").json()
         private = [things.note["content"], things.note["wrapped_key"], things.login_id.encode()]
         private += [session[field].encode() for field in ("envelope", "login_secret")]
@@ -63,6 +64,8 @@ def test_every_route_as_owner_stranger_and_anonymous(cast, visitor):
             reply = call(admin, name, things)
             assert reply.status_code == route.admin, name
             assert not any(secret in reply.content for secret in private), name
+        if not name.startswith("GET "):  # It may have ended a login or an account.
+            things = None
 
 
 @pytest.mark.sqlite_only

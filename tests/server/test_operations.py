@@ -117,6 +117,7 @@ def test_the_doctor_finds_a_healthy_server_so(server, database_url):
 
 
 @pytest.mark.sqlite_only
+@pytest.mark.unmigrated
 def test_the_doctor_names_each_fix(server, tmp_path):
     def report(**variables):
         return notes(server.home, None, "doctor", code=1, **variables)

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from contextlib import suppress
 from types import SimpleNamespace
 
 import uvicorn
@@ -18,6 +19,10 @@ from sealed_notes.server.settings import Settings
 
 # All of a test's people share one address, often on a clock that stands still.
 HIGH_RATES = {field: "100000/minute" for field in Settings.model_fields if field.startswith("rate_")}
+
+# FastAPI analyses each route at an app's first request, which takes longer than most tests. Routes find
+# their app through the request, so a stopped server hands them on to the next.
+_spare_routes = []
 
 
 class ManualClock:
@@ -45,6 +50,17 @@ class _PromptServer(uvicorn.Server):
         self.stop = lambda: loop.call_soon_threadsafe(stopping.set)
         self.ready.set()
         await stopping.wait()
+
+    async def shutdown(self, sockets=None):
+        for listening in (*self.servers, *sockets):
+            listening.close()
+        for connection in list(self.server_state.connections):
+            connection.shutdown()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self.config.timeout_graceful_shutdown):
+                while self.server_state.connections or self.server_state.tasks:
+                    await asyncio.sleep(0.002)
+        await self.lifespan.shutdown()
 
 
 class LiveServer:
@@ -98,6 +114,8 @@ class LiveServer:
             listener.close()
             raise
         self.context = self.app.state.context
+        with suppress(IndexError):
+            self.app.router.routes[:] = _spare_routes.pop()
         self._uvicorn = _PromptServer(uvicorn_config(self._wrap(self.app) if self._wrap else self.app))
         self._thread = threading.Thread(target=self._uvicorn.run, args=([listener],), daemon=True)
         self._thread.start()
@@ -108,6 +126,7 @@ class LiveServer:
             self._uvicorn.stop()
             self._thread.join()
             self._thread = None
+            _spare_routes.append(self.app.router.routes)
 
     def restart(self, **settings):
         """With these settings changed."""

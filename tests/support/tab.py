@@ -51,6 +51,17 @@ class Device:
         tab.go(path)
         return tab
 
+    def blank_tab(self):
+        """At the site's origin, with its storage, but without the page."""
+        tab = Tab(self, self.context.new_page())
+        tab.page.route(
+            "**/blank",
+            lambda route: route.fulfill(body="<link rel=icon href=data:,>", content_type="text/html"),
+        )
+        tab.go("/blank")
+        tab.page.unroute_all()
+        return tab
+
     def resumed_tab(self, person):
         """A tab in the state that a sign-in leaves, for the login of `person`, without Argon2id."""
         self.context.add_cookies(
@@ -68,14 +79,8 @@ class Device:
         )
         profile = person.get("/api/auth/session").json()
         key = seal_stored_key(from_base64(profile.pop("login_secret")), ACCOUNT_ID, MASTER_KEY)
-        tab = Tab(self, self.context.new_page())
-        tab.page.route(
-            "**/blank",
-            lambda route: route.fulfill(body="<link rel=icon href=data:,>", content_type="text/html"),
-        )
-        tab.go("/blank")
+        tab = self.blank_tab()
         tab.page.evaluate(_REMEMBER, [profile, to_base64(key)])
-        tab.page.unroute_all()
         tab.page.evaluate("location.replace('/')")
         tab.await_notes()
         return tab
