@@ -48,6 +48,7 @@ def open_context(settings: Settings, clock: Clock) -> Context:
                 # Under the write lock, so it holds exactly what the migration starts from.
                 take_before("migration", db, settings, clock())
             audit = prepare(db, conn, settings, clock)
+            audit.checkpoint.refuse_newer()
             decoy_secret = _decoy_secret(conn)
     except BaseException:
         db.close()

@@ -1,11 +1,14 @@
 """Files that only the server's user may read, and that a crash never leaves half written."""
 
+import json
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
+
+from sealed_notes.server.errors import SetupError
 
 
 def make_folder(folder: Path) -> None:
@@ -32,6 +35,18 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         Path(temporary).replace(path)
     finally:
         Path(temporary).unlink(missing_ok=True)
+
+
+def refuse_newer(path: Path, known: int) -> None:
+    """For a JSON file with a `format`. One that is absent or damaged is for its reader to judge."""
+    try:
+        newer = json.loads(path.read_bytes())["format"] > known
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    if newer:
+        raise SetupError(
+            f"{path} is from a newer release of Sealed Notes. Nothing was changed. Run that release."
+        )
 
 
 def sync_folder(folder: Path) -> None:

@@ -29,6 +29,10 @@ class Checkpoint:
         self._threads = threading.Lock()
         self._processes = FileLock(f"{path}.lock", mode=0o600, thread_local=False)
 
+    def refuse_newer(self) -> None:
+        """For the start. `read` would take it for a forgery, and that alarm stays in the log for good."""
+        private_files.refuse_newer(self.path, _FORMAT)
+
     def read(self) -> Link | None:
         try:
             stored = json.loads(self.path.read_bytes())

@@ -17,6 +17,7 @@ from sealed_notes.server.settings import Settings
 
 _SERVICE = "sealed-notes"
 _CREDENTIAL = "audit-key"
+_RECORD_FORMAT = 1
 
 
 class KeyFile(NamedTuple):
@@ -155,6 +156,7 @@ def _record_path(settings: Settings) -> Path:
 
 
 def _recorded(settings: Settings) -> dict[str, str]:
+    private_files.refuse_newer(_record_path(settings), _RECORD_FORMAT)
     try:
         return dict(json.loads(_record_path(settings).read_bytes()))
     except (OSError, ValueError, TypeError):
@@ -164,7 +166,7 @@ def _recorded(settings: Settings) -> dict[str, str]:
 def _record(settings: Settings, place: Place) -> None:
     before = _recorded(settings)
     keychain = {"keychain": place.name} if isinstance(place, KeychainEntry) else {}
-    record = before | {"format": 1, "place": str(place)} | keychain
+    record = before | {"format": _RECORD_FORMAT, "place": str(place)} | keychain
     if record != before:
         _write(_record_path(settings), json.dumps(record, indent=2))
 

@@ -2,9 +2,10 @@
 import { logout } from "../../api/accounts";
 import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
+import { isFromNewerRelease, NEWER_STORAGE } from "../../vault/newer-release";
 import { forgetEnvelope, rememberProfile, tabKey, unlockSalt } from "../../vault/remembered";
 import { revokeAll } from "../download";
-import { clearToasts } from "../kit/toast";
+import { clearToasts, toast } from "../kit/toast";
 import { navigate } from "../router";
 import { markActive, watchIdle } from "./idle";
 import { loginAddress } from "./next";
@@ -78,6 +79,7 @@ export async function signOut(): Promise<void> {
   if (!current) return;
   const { vault } = current;
   await vault.sync.now();
+  if (await isFromNewerRelease(vault.store)) return void toast(NEWER_STORAGE, { tone: "error" });
   await vault.outbox.flush();
   const unsent = (await vault.store.outbox()).size + (await vault.files.countUnsent());
   if (unsent) unsentAtSignOut.value = unsent;

@@ -1,8 +1,10 @@
 /** Ties a vault to the life of the tab. Loaded behind the sign-in page. */
+import { UnsupportedVersion } from "../../crypto/errors";
 import { warmUpKem } from "../../crypto/kem";
 import type { Account } from "../../vault/account";
 import { anyUnstored, deviceStore } from "../../vault/device-store";
 import { followChanges } from "../../vault/live";
+import { isFromNewerRelease, NEWER_STORAGE } from "../../vault/newer-release";
 import { Vault } from "../../vault/vault";
 import { keepOnDevice } from "../release/release";
 
@@ -15,6 +17,7 @@ export function prepareToOpen(accountId: string | undefined): void {
 
 export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
   const store = deviceStore(master.accountId);
+  if (await isFromNewerRelease(store)) throw new UnsupportedVersion(NEWER_STORAGE);
   const vault = await Vault.open({ http, master, store, keySet: profile.key_set });
   const syncNow = () => void vault.sync.now();
   addEventListener("online", syncNow, { signal });
