@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: run page release setup test test-page lint lint-python lint-page lint-shell format api-types system-tools stored lock
+.PHONY: run page release setup test test-page fuzz lint lint-python lint-page lint-shell format api-types system-tools stored lock
 
 run: $(PAGE) ## Set everything up and serve
 	$(VENV)/bin/notes serve $(ARGS)
@@ -26,6 +26,11 @@ test: ## Run every check and test
 
 test-page: $(VENV)/.dev web/node_modules/.installed
 	cd web && npm run --silent test
+
+fuzz: export NOTES_TEST_FUZZ ?= 25:$(shell echo $$$$)
+fuzz: $(VENV)/.dev web/node_modules/.installed system-tools ## Fuzz for longer, with a new seed
+	cd web && npm run --silent test -- src/testing/fuzz
+	$(VENV)/bin/pytest tests/fuzz -rP --show-capture=stdout
 
 lint: lint-python lint-page ## Run the linters and the type checkers
 

@@ -127,7 +127,7 @@ def test_an_import_stores_what_its_report_says(changed_zip, sqlite_server, tmp_p
             assert (len(notes), all(whole)) == (reported, True)
             return "accepted"
 
-        assert fuzz(attempt, cases(changed_zip, 10))["accepted"]
+        assert fuzz(attempt, cases(changed_zip, 6))["accepted"]
 
 
 def test_an_encrypted_backup_is_unpacked_whole_or_not_at_all(changed_zip, tmp_path):

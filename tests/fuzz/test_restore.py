@@ -73,4 +73,4 @@ def test_an_archive_is_restored_whole_or_changes_nothing(server, owner, database
         assert not lacking, f"It was restored without rows of {lacking}"
         return "restored"
 
-    assert fuzz(attempt, cases(make, 8))["refused"]
+    assert fuzz(attempt, cases(make, 5))["refused"]
