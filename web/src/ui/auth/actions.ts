@@ -4,6 +4,7 @@ import { refusedWith } from "../../api/errors";
 import type { Account } from "../../vault/account";
 import { isFromNewerRelease, NEWER_STORAGE } from "../../vault/newer-release";
 import { forgetEnvelope, rememberProfile, tabKey, unlockSalt } from "../../vault/remembered";
+import { Serial } from "../../vault/serial";
 import { revokeAll } from "../download";
 import { clearToasts, toast } from "../kit/toast";
 import { navigate } from "../router";
@@ -13,20 +14,34 @@ import { proofRequest } from "./proof";
 import { renewIfUnfinished } from "./renewal";
 import { rotateIfDue, rotating } from "./rotation";
 import { CSRF_COOKIE, closedBecause, type Opened, opened, takeover, unsentAtSignOut } from "./state";
-import { tellTabs } from "./tabs";
+import { tellTabs, watchForLock } from "./tabs";
 
 export const loadVault = () => import("./open-vault");
 
 let whileOpen = new AbortController();
 let closing: Promise<unknown> = Promise.resolve();
+/** A password can be typed while a stored key is still opening. Of two vaults at once, a lock would close one. */
+const openings = new Serial();
 
 /** After a password was typed, or null for a passkey, a rotation that is due starts in the background. */
-export async function open(account: Account, password?: string | null): Promise<void> {
+export function open(account: Account, password?: string | null): Promise<void> {
+  const wasLocked = watchForLock();
+  return openings.run(() => openNow(account, wasLocked, password));
+}
+
+async function openNow(account: Account, wasLocked: () => boolean, password?: string | null): Promise<void> {
   await closing;
   await close(null);
   const { openVault } = await loadVault();
+  // After a sign-out, opening would make the device's database again.
+  if (wasLocked()) return account.close();
   whileOpen = new AbortController();
   const vault = await openVault(account, whileOpen.signal);
+  if (wasLocked()) {
+    account.close();
+    whileOpen.abort();
+    return vault.close();
+  }
   markActive();
   watchIdle(() => void lock("Locked because you were away."), whileOpen.signal);
   closedBecause.value = null;

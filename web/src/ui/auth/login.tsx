@@ -68,6 +68,7 @@ function PasswordCard({ button, enter, known, passkeysOf, children, ...card }: P
     try {
       if (chosen === "passkey") await open(await enterByPasskey(passkeysOf ?? null), null);
       else await open(await enterByPassword(), password);
+      setPassword(""); // The form is still there if another tab has locked meanwhile.
     } catch (error) {
       setStep(null);
       throw error;

@@ -8,27 +8,22 @@ import { close, open } from "./actions";
 import { addressObstacle, browserObstacle, cookieObstacle, obstacle } from "./environment";
 import { idleTooLong } from "./idle";
 import { config, http, opened, starting } from "./state";
-import { onTabMessage, type TabMessage, tellTabs } from "./tabs";
+import { onTabMessage, type TabMessage, tellTabs, watchForLock } from "./tabs";
 
 /** On a slow network the unlock screen, which works offline, is better than a spinner. */
 const PATIENCE_MS = 3000;
 
 let resuming = false;
-/** How often another tab has locked or signed out. */
-let locks = 0;
 
 async function resumeWith(envelope: string): Promise<void> {
   if (resuming || opened.peek()) return;
   resuming = true;
   try {
-    const before = locks;
+    const wasLocked = watchForLock();
     const account = await resume(http, envelope);
     if (opened.peek()) return;
-    if (locks === before) await open(account);
-    if (locks === before) return;
-    // The lock came while this tab was still opening, and found nothing to close.
-    account.close();
-    await close(null);
+    if (wasLocked()) account.close();
+    else await open(account);
   } catch (error) {
     // The user is asked for the password in its place.
     if (!refusedWith(error, "not_signed_in")) return;
@@ -45,7 +40,6 @@ function onMessage(message: TabMessage): void {
   else if (message.type === "renewed") void opened.peek()?.account.refresh();
   else if (message.type === "want-key" && envelope && !idleTooLong()) tellTabs({ type: "key", envelope });
   else if (message.type === "lock" || message.type === "sign-out") {
-    locks++;
     keepTabKey(null);
     if (message.type === "sign-out") navigate("/login");
     void close(null);

@@ -13,3 +13,14 @@ export const tellTabs = (message: TabMessage): void => channel.postMessage(messa
 export function onTabMessage(listener: (message: TabMessage) => void): void {
   channel.addEventListener("message", (event) => listener(event.data));
 }
+
+let locks = 0;
+onTabMessage(({ type }) => {
+  if (type === "lock" || type === "sign-out") locks++;
+});
+
+/** The result tells whether another tab has locked or signed out since. A tab that is still opening must ask. */
+export function watchForLock(): () => boolean {
+  const before = locks;
+  return () => locks !== before;
+}
