@@ -46,6 +46,8 @@ def ending(conn: Connection) -> Ending:
 class Database(ABC):
     description: str
     """Names the database for its operator, without a password."""
+    reads_can_wait = True
+    """For a lock, a free connection or the network."""
 
     @contextmanager
     def read(self) -> Iterator[Connection]:

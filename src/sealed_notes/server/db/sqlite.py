@@ -45,6 +45,8 @@ _MACHINE_FAILURES = {
 
 
 class SqliteDatabase(Database):
+    reads_can_wait = False
+
     def __init__(self, path: Path) -> None:
         self.description = f"the database {path}"
         _create_privately(path)

@@ -1,8 +1,10 @@
 """The cookies of protocol 4.2, and the route arguments that require a login."""
 
+from functools import partial
 from typing import Annotated, NamedTuple
 
 from fastapi import Depends, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.security import APIKeyCookie
 
 from sealed_notes.protocol.clock import SECOND
@@ -66,20 +68,23 @@ def submitted_csrf(request: Request) -> str:
     return header if header == request.cookies.get(CSRF.name) else ""
 
 
-def _caller(request: Request, access_token: str | None) -> Caller:
-    caller = service.authenticate(context_of(request), access_token, request.headers.get("x-account-id"))
+async def _caller(request: Request, access_token: str | None) -> Caller:
+    ctx = context_of(request)
+    find = partial(service.authenticate, ctx, access_token, request.headers.get("x-account-id"))
+    # Where it cannot wait, this one lookup by key takes less time than the hop to a thread.
+    caller = await run_in_threadpool(find) if ctx.db.reads_can_wait else find()
     log_with_request(user=caller.login.user_id)
     if request.method not in SAFE_METHODS:
         service.check_csrf(caller.login, submitted_csrf(request))
     return caller
 
 
-def _enrolling(request: Request, access_token: AccessToken) -> Login:
-    return _caller(request, access_token).login
+async def _enrolling(request: Request, access_token: AccessToken) -> Login:
+    return (await _caller(request, access_token)).login
 
 
-def _signed_in(request: Request, access_token: AccessToken) -> Login:
-    caller = _caller(request, access_token)
+async def _signed_in(request: Request, access_token: AccessToken) -> Login:
+    caller = await _caller(request, access_token)
     if caller.must_enrol:
         raise service.EnrolmentNeeded
     return caller.login

@@ -44,6 +44,9 @@ def configure(settings: Settings) -> None:
     handler = logging.StreamHandler()
     as_json = not handler.stream.isatty() if settings.log_format == "auto" else settings.log_format == "json"
     handler.setFormatter(LineFormatter(as_json=as_json))
+    # No line names its source, thread or process. "Optimization" in the logging HOWTO lists these switches.
+    logging._srcfile = None
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False
     logging.basicConfig(handlers=[handler])
     # Libraries stay at warnings: their debug lines can hold SQL parameters.
     logging.getLogger("sealed_notes").setLevel(settings.log_level.upper())
