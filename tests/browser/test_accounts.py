@@ -166,6 +166,17 @@ def test_a_stored_key_dies_with_its_login(tab, site):
     assert leaks(envelopes, {"tab": browser_storage(tab.page)}) == []
 
 
+def test_signing_out_clears_the_device_although_the_login_has_just_ended(tab, site, replies):
+    tab.device.expect_errors("401")
+    with replies.holding("/api/sync") as await_reply:
+        tab.go("/settings")
+        await_reply()
+        tab.button("Sign out").click()
+        site.sql("DELETE FROM logins")
+    tab.await_true("async () => (await indexedDB.databases()).length === 0")
+    assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+
+
 def test_names_plain_http_as_the_obstacle(site, open_device):
     device = open_device(f"http://notes.test:{site.port}")
     device.expect_errors("Cross-Origin-Opener-Policy header has been ignored")

@@ -95,10 +95,12 @@ export async function signOut(): Promise<void> {
   const { vault } = current;
   await vault.sync.now();
   if (await isFromNewerRelease(vault.store)) return void toast(NEWER_STORAGE, { tone: "error" });
-  await vault.outbox.flush();
+  // The sync may find that the login has ended, which closes the vault. The device is still to be cleared.
+  await (opened.peek() === current ? vault.outbox.flush() : closing);
   const unsent = (await vault.store.outbox()).size + (await vault.files.countUnsent());
-  if (unsent) unsentAtSignOut.value = unsent;
-  else await signOutAndDiscard(current);
+  if (opened.peek() && opened.peek() !== current) return; // It has been unlocked again since.
+  if (!unsent) await signOutAndDiscard(current);
+  else if (opened.peek()) unsentAtSignOut.value = unsent;
 }
 
 export async function signOutAndDiscard(current: Opened): Promise<void> {
