@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(VENV)/bin/uv pip install --quiet --compile-bytecode --python $(VENV)
 COMPILE := $(VENV)/bin/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-.PHONY: run page release setup test test-page fuzz lint lint-python lint-page lint-shell format api-types system-tools stored lock
+.PHONY: run page release setup bench test test-page fuzz lint lint-python lint-page lint-shell format api-types system-tools stored lock
 
 run: $(PAGE) ## Set everything up and serve
 	$(VENV)/bin/notes serve $(ARGS)
@@ -23,6 +23,9 @@ setup: $(VENV)/.dev $(PAGE) ## Install what development needs
 test: ## Run every check and test
 	@$(MAKE) --no-print-directory -j 4 system-tools test-page lint lint-shell page
 	$(VENV)/bin/pytest -n 4 --dist worksteal
+
+bench: setup system-tools ## Measure the page and the server beside their floors
+	$(VENV)/bin/python -m bench $(ARGS)
 
 test-page: $(VENV)/.dev web/node_modules/.installed
 	cd web && npm run --silent test

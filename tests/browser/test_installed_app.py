@@ -71,6 +71,13 @@ def test_works_with_no_server_and_signing_out_leaves_only_the_app(site, release,
     obstacles = devtools(tab, "Page.getInstallabilityErrors")["installabilityErrors"]
     assert {obstacle["errorId"] for obstacle in obstacles} <= {"in-incognito"}
 
+    # Chromium would keep a copy of each upload for the worker, and a large import would fill the memory.
+    source = """async () => {
+        await (await fetch("/api/config?again")).text();
+        return performance.getEntriesByName(`${origin}/api/config?again`)[0]?.workerMatchedSourceType;
+    }"""
+    assert tab.page.evaluate(source) == "network"
+
     site.stop()
     devtools(tab, "Network.clearBrowserCache")
     for path, heading in (("/settings", "Settings"), ("/import", re.compile("Import"))):

@@ -68,6 +68,7 @@ def test_after_a_replacement_the_old_secrets_open_nothing_and_no_word_is_lost(no
     tab.device.context.unroute_all()
     tab.page.reload()
     expect(tab.text("All your keys were replaced")).to_be_visible()
+    assert site.sql("SELECT version, due FROM key_sets") == [(3, False)]
     assert opens_with(stolen, site) == set()
     assert opens_with(old_secrets(site, PASSWORD, code), site) == EVERYTHING
 

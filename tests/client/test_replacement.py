@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from sealed_notes import Client
 from sealed_notes.client.crypto.boxes import open_key, place
-from sealed_notes.client.crypto.items import Slot, seal_item
+from sealed_notes.client.crypto.items import Sealed, Slot, open_item, seal_item
 from sealed_notes.errors import ConnectionFailed, NotSignedIn, RolledBack, WrongCredentials
 from tests.client.rig import NEW_PASSWORD, PASSWORD, RECOVERY_CODE, USERNAME, after, lose_reply
 from tests.support.leak import old_secrets, opens_with
@@ -102,6 +102,21 @@ def test_a_former_master_key_cannot_delete_a_note_that_a_device_holds(rig, clien
     rig.tamper(note, kind="tombstone", revision=revision, wrapped_key=None, content=forged.content)
     assert client.finish_replacing_keys() == 1
     assert ([problem.id for problem in client.sync()], client.get(note.id).body) == ([note.id], note.body)
+
+
+def test_a_leaked_content_key_cannot_be_put_back_after_the_closing_rotation(rig, client, note, home):
+    client.replace_keys(PASSWORD, NEW_PASSWORD, save_recovery_code=len)
+    leaked, keys = rig.row(note)["wrapped_key"], client._vault.keys.current
+    assert client.finish_replacing_keys() == 0
+    row = rig.row(note)
+    renewed = open_item(
+        keys, Slot(note.id, "note", row["revision"]), Sealed(row["wrapped_key"], row["content"])
+    )
+    slot, writers = Slot(note.id, "note", row["revision"] + 1), renewed["writers"]
+    forged = seal_item(keys, slot, {"body": "forged", "writers": writers}, leaked)
+    with Client.login(rig.server.url, USERNAME, NEW_PASSWORD, home=home) as later:
+        rig.tamper(note, revision=slot.revision, wrapped_key=leaked, content=forged.content)
+        assert ([problem.id for problem in later.sync()], later.get(note.id).body) == ([note.id], note.body)
 
 
 def test_a_note_whose_file_has_not_arrived_stays_listed(rig, client, note):

@@ -59,6 +59,8 @@ def replace(
             say("The new password and recovery code are in force. If this is interrupted, add --resume.")
         with progress_bar("Encrypting again") as progress:
             left = client.finish_replacing_keys(progress=progress)
+        if not left and not resume:
+            client.rotate_keys(new_password)
     if left:
         say(
             f"Error: {counted(left, 'item')} in doubt or with a damaged attachment stayed under the old keys."
@@ -66,3 +68,5 @@ def replace(
         say("Mend or delete them (see `notes sync --help`), then run this with --resume.")
         raise typer.Exit(1)
     say("Everything is under new keys.")
+    if resume:
+        say("As the last step, run `notes keys rotate`. Otherwise your next sign-in does it.")

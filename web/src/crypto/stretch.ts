@@ -1,27 +1,18 @@
 /** Runs Argon2id in a worker, so that the page never freezes. */
 import type { Argon2Job } from "./argon2";
 import type { Bytes } from "./bytes";
+import { SpareWorker } from "./spare-worker";
 
-let spare: Worker | null = null;
-
-function startWorker(): Worker {
-  return new Worker(new URL("./argon2.worker.ts", import.meta.url), { type: "module" });
-}
+const workers = new SpareWorker(
+  () => new Worker(new URL("./argon2.worker.ts", import.meta.url), { type: "module" }),
+);
 
 /** Loads the worker while the user is still typing. */
-export function prepareStretch(): void {
-  if (spare) return;
-  spare = startWorker();
-  spare.postMessage("warm up");
-  spare.onerror = () => {
-    spare = null;
-  };
-}
+export const prepareStretch = (): void => workers.prepare()?.postMessage("warm up");
 
 export async function stretch(job: Argon2Job): Promise<Bytes> {
   if (import.meta.env.SSR) return (await import("./argon2")).argon2id(job);
-  const worker = spare ?? startWorker();
-  spare = null;
+  const worker = workers.take();
   try {
     return await new Promise<Bytes>((resolve, reject) => {
       worker.onmessage = (event: MessageEvent<Bytes>) => resolve(event.data);

@@ -23,6 +23,8 @@ import { chunks } from "./serial";
 const STORED_GROUP_ROWS = 2000;
 /** So long, a new device would rather draw its list once than draw it empty first. */
 const RECENT_WAIT_MS = 100;
+/** Drawing the list after each page of a long read would add a fifth to it. */
+const PROGRESS_MS = 1000;
 /** Millions of rows, or gigabytes: more than a tab can hold. */
 const MOST_PAGES = 2000;
 
@@ -230,7 +232,7 @@ export class Puller {
         taken.push(verdict.row);
       }
     }
-    this.replica.announceSoon();
+    this.replica.announceSoon(page.more ? PROGRESS_MS : undefined);
     return taken;
   }
 

@@ -157,8 +157,8 @@ export class Replica {
     });
   }
 
-  announceSoon(): void {
-    this.#timer ??= setTimeout(() => this.announce(), TYPING_ANNOUNCE_MS);
+  announceSoon(delay = TYPING_ANNOUNCE_MS): void {
+    this.#timer ??= setTimeout(() => this.announce(), delay);
   }
 }
 

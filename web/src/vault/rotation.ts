@@ -1,6 +1,6 @@
 /** Protocol 4.6. Nothing changes until the one request at the end, so it can be broken off at any point. */
 import { getSession } from "../api/accounts";
-import { refusedWith, Unreachable } from "../api/errors";
+import { isUnanswered, refusedWith } from "../api/errors";
 import type { Http } from "../api/http";
 import { getWrappedKeys, postRotation, type Records, type Rotation } from "../api/keys";
 import type { Session } from "../api/schema";
@@ -32,7 +32,7 @@ async function store(http: Http, rotation: Rotation): Promise<Session> {
   try {
     return await postRotation(http, rotation);
   } catch (error) {
-    if (!(error instanceof Unreachable)) throw error;
+    if (!isUnanswered(error)) throw error;
     // Perhaps only the reply was lost.
     const session = await getSession(http);
     if (session.key_set.kem_ciphertext !== rotation.key_set.kem_ciphertext) throw error;

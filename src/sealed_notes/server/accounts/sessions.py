@@ -59,7 +59,7 @@ def current_session(ctx: Context, login: Login) -> Session:
 
 
 def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Session:
-    key_set, keys_created_at = current_key_set(conn, user.id)
+    key_set, keys_created_at, made_due = current_key_set(conn, user.id)
     return Session(
         username=user.username,
         role=user.role,
@@ -73,6 +73,6 @@ def describe(ctx: Context, conn: Connection, user: User, login: Login) -> Sessio
         passkeys=envelopes.of_user(conn, user.id),
         renewals_left=count_left(conn, user.id),
         keys_created_at=keys_created_at,
-        rotation_due=ctx.clock() - keys_created_at >= ROTATE_AFTER,
+        rotation_due=made_due or ctx.clock() - keys_created_at >= ROTATE_AFTER,
         must_enrol=must_enrol(conn, user.id),
     )

@@ -123,6 +123,7 @@ key_sets = Table(
     Column("rsa_public", LargeBinary, nullable=False),
     Column("kem_ciphertext", LargeBinary, nullable=False),
     Column("sealed_private", LargeBinary, nullable=False),
+    Column("due", Boolean, nullable=False, server_default=false()),  # For rotation, whatever its age.
 )
 
 IS_PINNED = text("(flags & 1) = 1")  # Without parameters, so that the databases match it to its index.

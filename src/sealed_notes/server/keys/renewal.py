@@ -12,7 +12,7 @@ from sealed_notes.server.http.visitor import Visitor
 from sealed_notes.server.keys import queries
 from sealed_notes.server.vault import version_queries
 from sealed_notes.server.vault.errors import KeyVersionMismatch
-from sealed_notes.server.vault.queries import Stored, get_vault, save_vault
+from sealed_notes.server.vault.queries import Stored, get_vault, make_rotation_due, save_vault
 from sealed_notes.server.vault.quota import remove_files
 from sealed_notes.server.vault.writing import Transaction, check_form
 
@@ -51,6 +51,8 @@ def finish(ctx: Context, owner_id: int, visitor: Visitor) -> Renewals:
         remove_files(conn, owner_id, vault, [file for file in unreferenced(conn, owner_id) if file.attached])
         save_vault(conn, owner_id, vault)
         if not queries.count_left(conn, owner_id):
+            # The leaked content keys were wrapped under this key set too, and could be put back.
+            make_rotation_due(conn, owner_id)
             ctx.audit.record(conn, Event.REPLACEMENT_COMPLETE, actor=owner_id, visitor=visitor)
     ctx.db.scrub()
     return left(ctx, owner_id, "")

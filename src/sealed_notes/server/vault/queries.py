@@ -94,11 +94,15 @@ def set_key_set(conn: Connection, owner_id: int, key_set: KeySet, now: int) -> N
     conn.execute(key_sets.insert(), {"owner_id": owner_id, "created_at": now, **dict(key_set)})
 
 
-def current_key_set(conn: Connection, owner_id: int) -> tuple[KeySet, int]:
-    """With the time at which it was stored."""
+def current_key_set(conn: Connection, owner_id: int) -> tuple[KeySet, int, bool]:
+    """With the time at which it was stored, and whether it was made due."""
     query = key_sets.select().where(key_sets.c.owner_id == owner_id).order_by(key_sets.c.version.desc())
     row = conn.execute(query.limit(1)).one()
-    return KeySet.model_validate(row, from_attributes=True), row.created_at
+    return KeySet.model_validate(row, from_attributes=True), row.created_at, row.due
+
+
+def make_rotation_due(conn: Connection, owner_id: int) -> None:
+    conn.execute(key_sets.update().where(key_sets.c.owner_id == owner_id).values(due=True))
 
 
 def wrapped_keys(conn: Connection, owner_id: int) -> dict[str, bytes]:

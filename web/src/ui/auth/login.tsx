@@ -23,6 +23,13 @@ import { HiddenUsername, UsernameField } from "./username-field";
 
 const SecondStep = lazy(async () => (await import("./second-step")).SecondStep);
 
+/** Only an early start: opening reports a failure. */
+function early(work: (module: Awaited<ReturnType<typeof loadVault>>) => void): void {
+  loadVault()
+    .then(work)
+    .catch(() => {});
+}
+
 interface PasswordCardProps {
   title: string;
   description: string;
@@ -52,15 +59,8 @@ function PasswordCard({ button, enter, known, passkeysOf, children, ...card }: P
       });
     const touchKey: TouchKey = async (holder) =>
       touched && enrolmentOf(holder, touched) ? touched : touchRequiredKey(holder);
-    const entering = enter(password, secondStep, touchKey);
-    // Not at once: the request for the salt goes first.
-    setTimeout(prepareToOpen, 50);
-    return entering;
-  }
-  function prepareToOpen() {
-    loadVault()
-      .then((vault) => vault.prepareToOpen(known?.account_id))
-      .catch(() => {}); // Only an early start: opening reports a failure.
+    if (known) early(({ readAhead }) => readAhead(known.account_id));
+    return enter(password, secondStep, touchKey);
   }
   const [way, setWay] = useState<"password" | "passkey">("password");
   const action = useAction(async (chosen: typeof way) => {
@@ -76,7 +76,7 @@ function PasswordCard({ button, enter, known, passkeysOf, children, ...card }: P
   });
   useEffect(() => {
     prepareStretch();
-    loadVault().catch(() => {});
+    early(({ warmUp }) => warmUp());
   }, []);
   if (step) return <SecondStep {...step} />;
   return (

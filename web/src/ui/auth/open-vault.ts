@@ -1,6 +1,7 @@
 /** Ties a vault to the life of the tab. Loaded behind the sign-in page. */
 import { UnsupportedVersion } from "../../crypto/errors";
 import { warmUpKem } from "../../crypto/kem";
+import { prepareOpener } from "../../crypto/opener";
 import type { Account } from "../../vault/account";
 import { anyUnstored, deviceStore } from "../../vault/device-store";
 import { followChanges } from "../../vault/live";
@@ -8,12 +9,15 @@ import { isFromNewerRelease, NEWER_STORAGE } from "../../vault/newer-release";
 import { Vault } from "../../vault/vault";
 import { keepOnDevice } from "../release/release";
 
-/** Uses the time in which the password is hashed, when this thread has nothing to do. */
-export function prepareToOpen(accountId: string | undefined): void {
-  if (accountId) deviceStore(accountId).readAhead();
-  else void indexedDB.databases().catch(() => {}); // Starts the browser's storage.
+/** Uses the time in which the password is typed. */
+export function warmUp(): void {
+  void indexedDB.databases().catch(() => {}); // Starts the browser's storage.
+  prepareOpener();
   warmUpKem();
 }
+
+/** Uses the time in which it is hashed. */
+export const readAhead = (accountId: string): void => deviceStore(accountId).readAhead();
 
 export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
   const store = deviceStore(master.accountId);

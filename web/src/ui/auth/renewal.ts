@@ -2,6 +2,7 @@
 import { signal } from "@preact/signals";
 import { toast } from "../kit/toast";
 import { messageOf } from "../use-action";
+import { rotateIfDue } from "./rotation";
 import { type Opened, opened } from "./state";
 
 /** Null unless this tab is re-encrypting. */
@@ -16,6 +17,8 @@ async function renew({ account, vault }: Opened): Promise<void> {
     const { renewKeys } = await import("../../vault/renewal");
     const left = await renewKeys(vault, (done, total) => (renewing.value = { done, total }), locked.signal);
     if (left) throw new Error("Some are flagged, or have an attachment that is missing or finds no room.");
+    await account.refresh();
+    if (stillOpen()) await rotateIfDue({ account, vault }, null); // Protocol 4.12, step 5.
     if (stillOpen()) toast("All your keys were replaced");
   } catch (error) {
     const words = `Not all notes have new keys yet. ${messageOf(error)} Settings, Security can continue.`;
