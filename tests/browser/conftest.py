@@ -32,6 +32,8 @@ FLAGS = [
     # A name that is not localhost, for the pages that explain a wrong address.
     "--host-resolver-rules=MAP notes.test 127.0.0.1",
 ]
+# Without a GPU, drawing a spinner takes the processor from the work that it waits for.
+DEVICE = {"viewport": {"width": 1280, "height": 800}, "reduced_motion": "reduce"}
 
 
 def find_chromium():
@@ -84,7 +86,7 @@ def open_device(chromium, site):
     devices = []
 
     def start(url=None, *, live=False, installs=False, **options):
-        context = chromium.new_context(**({"viewport": {"width": 1280, "height": 800}} | options))
+        context = chromium.new_context(**(DEVICE | options))
         context.set_default_timeout(TIMEOUT_MS)
         if not live:
             context.add_init_script("window.EventSource = class { close() {} }")

@@ -12,7 +12,7 @@ def test_the_check_finds_faults(open_device):
 
 
 def test_the_screens_before_the_notes(open_device):
-    tab = open_device(reduced_motion="reduce").tab("/login")
+    tab = open_device().tab("/login")
     sweep = Sweep(tab)
     sweep.check("sign in", tab.button("Sign in"))
     tab.go("/reset")
@@ -29,7 +29,7 @@ def test_the_screens_before_the_notes(open_device):
 
 
 def test_settings_import_and_the_console(open_tab):
-    tab = open_tab(reduced_motion="reduce")
+    tab = open_tab()
     sweep = Sweep(tab)
     for link, pages in {
         "Settings": ["General", "Security", "Devices", "Activity"],
@@ -80,7 +80,7 @@ def test_the_workspace(ada, open_tab, tmp_path):
     ada.attach(ada.update(note, body=BODY), tmp_path / "report.pdf")
     ada.set_flag(ada.add("Other", "See [[Everything]]"), flag="pinned")
     ada.trash(ada.add("Old"))
-    tab = open_tab(reduced_motion="reduce")
+    tab = open_tab()
     sweep, page = Sweep(tab), tab.page
 
     def command(name):
@@ -110,7 +110,7 @@ def test_the_workspace(ada, open_tab, tmp_path):
 
 
 def test_second_factors(open_tab, site):
-    tab = open_tab(reduced_motion="reduce")
+    tab = open_tab()
     sweep = Sweep(tab)
     tab.go("/settings/security")
     tab.button("Add an authenticator app").click()

@@ -51,11 +51,12 @@ def test_the_search_for_leaks_finds_encoded_ones():
     assert leaks([TITLE], hidden) == [(TITLE, "base64"), (TITLE, "json")]
 
 
+@pytest.mark.whole_browser
 def test_notes_reach_every_client_and_no_word_leaks(site, open_device, wiretap, folder, tmp_path, caplog):
     caplog.set_level(logging.DEBUG, "sealed_notes")
     sources = list(folder.rglob("*.md"))
 
-    first = open_device().tab()
+    first = open_device(reduced_motion="no-preference").tab()
     code = first.register("Ada")
     first.go("/import")
     first.field("Choose a folder").set_input_files(folder)

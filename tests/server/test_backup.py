@@ -20,6 +20,8 @@ from tests.support.account import PASSWORD, USERNAME, ReadyAccount
 from tests.support.cast import Cast
 from tests.support.operator import notes
 
+pytestmark = pytest.mark.unmigrated
+
 
 @pytest.mark.parametrize(
     ("source", "target"), [("sqlite", "sqlite"), ("postgres", "postgres"), ("sqlite", "postgres")]

@@ -17,6 +17,8 @@ from tests.support.cast import Cast, refusal
 from tests.support.forms import note
 from tests.support.races import together
 
+pytestmark = pytest.mark.unmigrated
+
 
 def test_migrations_give_the_tables_that_the_code_defines(server):
     with server.db.read() as conn:
