@@ -88,7 +88,7 @@ def test_reload_and_new_tabs_stay_open_until_one_locks(tab, ada):
     other.button("Sign out").click()
     expect(tab.button("Sign in")).to_be_visible()
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
-    assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert "ada" not in tab.stored_words()
 
 
 def test_a_lock_holds_for_a_tab_that_was_away_and_one_that_was_opening(tab):
@@ -174,7 +174,7 @@ def test_signing_out_clears_the_device_although_the_login_has_just_ended(tab, si
         tab.button("Sign out").click()
         site.sql("DELETE FROM logins")
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
-    assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert "ada" not in tab.stored_words()
 
 
 def test_names_plain_http_as_the_obstacle(site, open_device):

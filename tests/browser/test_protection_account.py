@@ -84,7 +84,7 @@ def test_a_new_recovery_code_works_and_deleting_the_account_clears_the_device(ta
     expect(tab.text("Your account was deleted")).to_be_visible()
     assert site.sql("SELECT id FROM users") == []
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
-    assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert "ada" not in tab.stored_words()
 
 
 def test_every_screen_offers_to_sign_out(tab, site):

@@ -180,7 +180,7 @@ def test_damage_on_this_disk_spares_the_rest_and_a_full_sync_mends_it(client, ho
     client.sync()
     with closing(sqlite3.connect(next((home / "client").glob("*.db")))) as cache, cache:
         cache.execute("UPDATE items SET content = zeroblob(300) WHERE id = ?", [note.id])
-        cache.execute("UPDATE drafts SET sealed = ?", [b"\1" + bytes(299)])
+        cache.execute("UPDATE drafts SET sealed = zeroblob(300)")
     assert (client.notes(), len(client.sync())) == ([other], 1)
     assert (client.sync(full=True), client.get(note)) == ([], note)
     assert [draft.title for draft in client.drafts()] == ["(damaged draft)"]

@@ -195,6 +195,10 @@ class Tab:
             self.page.wait_for_timeout(50)
         raise AssertionError(f"never true: {function}")
 
+    def stored_words(self):
+        """Whole words, as a short name can turn up by chance inside random hex."""
+        return re.findall(r"\w+", self.page.evaluate("JSON.stringify([localStorage, sessionStorage])"))
+
     def wake(self):
         """As when the user comes back to the tab, which syncs at once."""
         self.page.evaluate("dispatchEvent(new Event('focus'))")

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from sealed_notes.client.cache import Cache
-from sealed_notes.client.crypto.boxes import derive
+from sealed_notes.client.crypto.boxes import FORMAT_VERSION, derive
 from sealed_notes.client.crypto.device import open_record, seal_record
 from sealed_notes.client.crypto.documents import to_padded_json
 from sealed_notes.client.keys import Keys
 from sealed_notes.client.models import Draft, to_attachments, to_datetime
-from sealed_notes.errors import IntegrityError, UnsupportedVersion
+from sealed_notes.errors import IntegrityError
 from sealed_notes.protocol.clock import Clock
 
 log = logging.getLogger(__name__)
@@ -41,23 +41,23 @@ class Drafts:
         """Without those of a newer release: saving one would store nothing, and then discard it."""
         drafts = []
         for draft_id, sealed in self._cache.drafts().items():
-            try:
-                drafts.append(self._open(draft_id, sealed))
-            except UnsupportedVersion:
+            if draft := self._open(draft_id, sealed):
+                drafts.append(draft)
+            else:
                 log.warning("Draft %s needs a newer Sealed Notes. It is left as it is.", draft_id[:8])
         return drafts
 
-    def _open(self, draft_id: str, sealed: bytes) -> Draft:
+    def _open(self, draft_id: str, sealed: bytes) -> Draft | None:
+        if sealed and sealed[0] > FORMAT_VERSION:
+            return None
         try:
             record = self._keys.under_any_master_key(
                 lambda key: open_record(key, self._owner[1], f"draft/{draft_id}", sealed)
             )
-            if record["format"] > _FORMAT:
-                raise UnsupportedVersion
-        except UnsupportedVersion:
-            raise
         except IntegrityError:  # It must not stand in the way of the others.
-            record = {"title": "(damaged draft)", "body": "", "folder": None, "time": 0}
+            record = {"format": _FORMAT, "title": "(damaged draft)", "body": "", "folder": None, "time": 0}
+        if record["format"] > _FORMAT:
+            return None
         return Draft(
             id=draft_id,
             title=record["title"],
