@@ -106,7 +106,7 @@ def test_works_with_no_server_and_signing_out_leaves_only_the_app(site, release,
     tab.page.get_by_role("button", name="ada").click()
     tab.page.get_by_role("menuitem", name="Sign out").click()
     tab.await_true("async () => (await indexedDB.databases()).length === 0")
-    assert "ada" not in tab.page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert "ada" not in tab.stored_words()
     assert sorted(tab.page.evaluate(CACHED)) == files
 
 
