@@ -1,17 +1,19 @@
-"""`make bench`, or one half of it with `make bench ARGS=page` or `ARGS=server`."""
+"""`make bench`, or some of it, as in `make bench ARGS="page typists"`. Needs Linux.
 
-import argparse
+An error or a lost save ends it. A missed target is only reported.
+"""
 
-from bench import page, server
+import sys
+
+from bench import page
 from bench.report import Report
+from bench.server import growth, memory, transfers, typists
 
-HALVES = {"page": page.run, "server": server.run}
+PARTS = {"page": page, "transfers": transfers, "growth": growth, "memory": memory, "typists": typists}
 
-parser = argparse.ArgumentParser(prog="bench", description=__doc__)
-parser.add_argument("half", nargs="?", choices=HALVES)
-chosen = parser.parse_args().half
+if unknown := set(sys.argv[1:]) - PARTS.keys():
+    sys.exit(f"There is no part {unknown.pop()!r}. Choose from: {', '.join(PARTS)}.")
 report = Report()
-for name, run in HALVES.items():
-    if chosen in (None, name):
-        run(report)
+for name in sys.argv[1:] or PARTS:
+    PARTS[name].run(report)
 print(f"\nTargets missed: {len(report.missed)}")

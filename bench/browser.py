@@ -4,7 +4,7 @@ import functools
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -59,3 +59,28 @@ def start_browser(folder: Path) -> Iterator[Browser]:
             yield Browser(launch, files, f"http://localhost:{server.server_port}/")
         finally:
             server.shutdown()
+
+
+def heap_mb(page: Page) -> float:
+    """What the page's script holds, after a garbage collection."""
+    session = page.context.new_cdp_session(page)
+    session.send("HeapProfiler.collectGarbage")
+    usage = session.send("Runtime.getHeapUsage")
+    session.detach()
+    return float(usage["usedSize"] + usage["backingStorageSize"] + usage["embedderHeapUsedSize"]) / 1e6
+
+
+def busy_ms(page: Page, work: Callable[[], None]) -> float:
+    """How long the page's thread works meanwhile."""
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable")
+
+    def seconds() -> float:
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return float(next(each["value"] for each in metrics if each["name"] == "TaskDuration"))
+
+    before = seconds()
+    work()
+    after = seconds()
+    session.detach()
+    return (after - before) * 1000

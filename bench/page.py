@@ -6,13 +6,12 @@ import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import msgpack
 from argon2 import PasswordHasher
 from playwright.sync_api import Page
 
-from bench.browser import Browser, start_browser
+from bench.browser import Browser, busy_ms, heap_mb, start_browser
 from bench.report import Report, percentile
 from bench.vault import NEEDLE, NEEDLE_EVERY, Author, Vault, sealed, serve_vault
 from sealed_notes.client.crypto.boxes import place
@@ -23,7 +22,7 @@ from tests.support.tab import Tab
 from tests.vectors.shared import ACCOUNT_ID, keyring
 
 FEW, MANY = 10_000, 100_000
-RUNS = {FEW: 7, MANY: 3}
+RUNS = {FEW: 5, MANY: 3}
 QUERIES, KEYS = 16, 200
 KEY_PAUSE_MS = 110
 """A quick typist's, and no multiple of a frame."""
@@ -49,13 +48,6 @@ def server_argon2() -> float:
     return (time.perf_counter() - start) * 1000
 
 
-def heap_mb(page: Page) -> float:
-    session = page.context.new_cdp_session(page)
-    session.send("HeapProfiler.collectGarbage")
-    usage = session.send("Runtime.getHeapUsage")
-    return float(usage["usedSize"] + usage["backingStorageSize"] + usage["embedderHeapUsedSize"]) / 1e6
-
-
 def enter(page: Page, vault: Vault, button: str) -> tuple[float, float]:
     """Milliseconds until the list is usable, and until all notes are searchable."""
     tab = Tab(None, page)
@@ -79,34 +71,17 @@ def enter(page: Page, vault: Vault, button: str) -> tuple[float, float]:
 def settle(page: Page) -> None:
     """Until the page has done what it does behind a sign-in, such as storing its copy."""
     page.evaluate("navigator.serviceWorker.ready.then(() => {})")
-    session = page.context.new_cdp_session(page)
-    session.send("Performance.enable")
-    while busy_ms(session, lambda: page.wait_for_timeout(1000)) > 10:
-        pass
-
-
-def busy_ms(session: Any, work: Any) -> float:
-    """How long the page's thread works meanwhile."""
-
-    def total() -> float:
-        metrics = session.send("Performance.getMetrics")["metrics"]
-        return float(next(each["value"] for each in metrics if each["name"] == "TaskDuration"))
-
-    before = total()
-    work()
-    return (total() - before) * 1000
+    if all(busy_ms(page, lambda: page.wait_for_timeout(1000)) > 10 for _ in range(180)):
+        raise RuntimeError("The page does not come to rest")
 
 
 def sync_nothing(page: Page, samples: Samples) -> None:
-    session = page.context.new_cdp_session(page)
-    session.send("Performance.enable")
-
     def sync() -> None:
         with page.expect_response("**/api/sync?*"):
             Tab(None, page).wake()
         page.wait_for_timeout(100)
 
-    samples["idle sync"] += [busy_ms(session, sync) for _ in range(21)]
+    samples["idle sync"] += [busy_ms(page, sync) for _ in range(21)]
 
 
 def search(page: Page, bare: Page, samples: Samples) -> None:
@@ -150,8 +125,9 @@ def type_in_long_note(page: Page, bare: Page, vault: Vault, samples: Samples) ->
     Tab(None, page).open_note("A long note")
     samples["typing"] += type_in_middle(page, ".sheet")
     Tab(None, page).await_saved()
-    bare.evaluate("(text) => floors.edit(text)", text)
-    samples["bare typing"] += type_in_middle(bare, ".cm-scroller")
+    for name, styled in (("styled typing", True), ("bare typing", False)):
+        bare.evaluate("([text, styled]) => floors.edit(text, styled)", [text, styled])
+        samples[name] += type_in_middle(bare, ".cm-scroller")
 
 
 def rotate(page: Page, bare: Page, samples: Samples) -> None:
@@ -198,7 +174,7 @@ def work_in(page: Page, bare: Page, vault: Vault, samples: Samples) -> None:
     search(page, bare, samples)
     if len(vault.notes) == FEW:
         type_in_long_note(page, bare, vault, samples)
-    for _ in range(3):
+    for _ in range(RUNS[len(vault.notes)]):
         rotate(page, bare, samples)
 
 
@@ -222,6 +198,7 @@ def report_few(report: Report, samples: Samples) -> None:
     report.figure("Unlock until all notes are searchable", mid["unlock"])
     report.ratio("Keystroke until search results, p95", p95["search"], p95["scan"], 2)
     report.ratio("Keystroke until paint in a 1 MB note, p95", p95["typing"], p95["bare typing"], 1.5)
+    report.figure("  CodeMirror with only its Markdown mode, p95", p95["styled typing"])
     report.ratio("Rotation", mid["rotation"], mid["rewrap"], 4)
     report.limit("Compressed script before the sign-in form", max(samples["script"]), 100, "KB")
 

@@ -58,7 +58,7 @@ class BareServer(ExitStack):
         database = Path(self.enter_context(TemporaryDirectory()), "bare.db")
         with listen("127.0.0.1", 0) as listener:
             self.port: int = listener.getsockname()[1]
-            command = [sys.executable, "-m", "bench.bare_server", str(database), str(listener.fileno())]
+            command = [sys.executable, "-m", "bench.server.bare", str(database), str(listener.fileno())]
             process = subprocess.Popen(command, pass_fds=[listener.fileno()], cwd=_CHECKOUT)  # noqa: S603
         self.enter_context(process)
         self.callback(process.terminate)

@@ -1,4 +1,6 @@
 /** The least that each piece of work can cost: the library call alone, with its inputs ready. All give milliseconds. */
+import { markdown } from "@codemirror/lang-markdown";
+import { defaultHighlightStyle, syntaxHighlighting } from "@codemirror/language";
 import { EditorView } from "@codemirror/view";
 import { decode } from "@msgpack/msgpack";
 import type { Bytes } from "../src/crypto/bytes";
@@ -12,6 +14,7 @@ const hasher = new Worker(new URL("./argon2.worker.ts", import.meta.url), { type
 let vaultKey: CryptoKey;
 let rows: [key: Sealed, content: Sealed][] = [];
 let texts: string[] = [];
+let editor: EditorView | undefined;
 
 const cipher = ([box, additionalData]: Sealed) => ({
   name: "AES-GCM",
@@ -72,10 +75,16 @@ const floors = {
     return [performance.now() - start, found.length];
   },
 
-  /** No language, history or key map. It wraps lines in a column as wide as the product's. */
-  edit(doc: string): void {
+  /** No history or key map, and no language unless `styled`. It wraps lines in a column as wide as the product's. */
+  edit(doc: string, styled: boolean): void {
     const look = EditorView.theme({ "&": { width: "680px", height: "760px", font: "17px sans-serif" } });
-    new EditorView({ parent: document.body, doc, extensions: [EditorView.lineWrapping, look] }).focus();
+    const language = styled ? [markdown(), syntaxHighlighting(defaultHighlightStyle)] : [];
+    editor?.destroy();
+    editor = new EditorView({
+      parent: document.body,
+      doc,
+      extensions: [EditorView.lineWrapping, look, language],
+    });
   },
 };
 

@@ -87,11 +87,11 @@ const probe = {
   watchTyping(): void {
     const times: number[] = [];
     const pressed: number[] = [];
-    addEventListener("keydown", ({ timeStamp }) => pressed.push(timeStamp), true);
-    addEventListener("input", async () => {
+    window.onkeydown = ({ timeStamp }) => void pressed.push(timeStamp);
+    window.oninput = async () => {
       const from = pressed.shift() as number;
       times.push((await painted()) - from);
-    });
+    };
     probe.result = times;
   },
 

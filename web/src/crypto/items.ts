@@ -44,14 +44,19 @@ export async function sealItem(vault: VaultKey, at: Address, wrappedKey: Bytes, 
   return seal(key, contentPlace(vault.accountId, at), toPaddedJson(doc));
 }
 
-export async function openItem(
+/** The document as it was sealed: padded JSON. */
+export async function openContent(
   vault: VaultKey,
   at: Address,
   wrappedKey: Bytes,
   content: Bytes,
-): Promise<Doc> {
+): Promise<Bytes> {
   const key = await openKey(vault.key, keyPlace(vault, at.id), wrappedKey);
-  return readDocument(fromPaddedJson(await open(key, contentPlace(vault.accountId, at), content)));
+  return open(key, contentPlace(vault.accountId, at), content);
+}
+
+export async function openItem(...item: Parameters<typeof openContent>): Promise<Doc> {
+  return readDocument(fromPaddedJson(await openContent(...item)));
 }
 
 export async function sealTombstone(master: MasterKey, at: Address, doc: Doc): Promise<Bytes> {

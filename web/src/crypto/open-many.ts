@@ -1,20 +1,22 @@
-import type { Bytes } from "./bytes";
-import type { Doc } from "./document";
-import { type Address, openItem } from "./items";
+import { type Bytes, pack, unpack } from "./bytes";
+import { type Address, openContent } from "./items";
 import type { VaultKey } from "./key-set";
 
+/** The bytes travel packed, as one buffer moves between threads far faster than thousands do. */
 export interface OpenJob {
   key: VaultKey;
-  items: (Address & { wrappedKey: Bytes | null; content: Bytes | null })[];
+  addresses: Address[];
+  /** Each item's wrapped key, then its content. */
+  boxes: Bytes;
 }
 
-/** Null for a tombstone, and for whatever does not open. */
-export function openMany({ key, items }: OpenJob): Promise<(Doc | null)[]> {
-  return Promise.all(
-    items.map((item) => {
-      const { kind, wrappedKey, content } = item;
-      const whole = wrappedKey && content && (kind === "note" || kind === "folder");
-      return whole ? openItem(key, item, wrappedKey, content).catch(() => null) : null;
-    }),
+const NOTHING = new Uint8Array();
+
+/** The padded documents, packed. One that does not open is empty. */
+export async function openMany({ key, addresses, boxes }: OpenJob): Promise<Bytes> {
+  const parts = unpack(boxes);
+  const opening = addresses.map((at, index) =>
+    openContent(key, at, parts[2 * index] ?? NOTHING, parts[2 * index + 1] ?? NOTHING).catch(() => NOTHING),
   );
+  return pack(...(await Promise.all(opening)));
 }

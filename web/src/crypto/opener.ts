@@ -1,11 +1,18 @@
-import type { Doc } from "./document";
+import { type Bytes, pack, unpack } from "./bytes";
+import { type Doc, readDocument } from "./document";
+import type { Address } from "./items";
+import type { VaultKey } from "./key-set";
 import { type OpenJob, openMany } from "./open-many";
+import { fromPaddedJson } from "./padding";
 import { SpareWorker } from "./spare-worker";
+
+type Sealed = Address & { wrappedKey: Bytes | null; content: Bytes | null };
 
 /** Fewer are opened sooner than a worker starts. */
 const WORTH_A_WORKER = 200;
 /** A worker can die without a word. */
 const PATIENCE_MS = 10_000;
+const NOTHING = new Uint8Array();
 
 const workers = new SpareWorker(
   () => new Worker(new URL("./open-many.worker.ts", import.meta.url), { type: "module" }),
@@ -13,37 +20,56 @@ const workers = new SpareWorker(
 
 export const prepareOpener = (): void => void workers.prepare();
 
-/** Opens many items in a worker, while the page takes in the ones before. What it leaves out, the caller opens. */
+function boxesOf({ kind, wrappedKey, content }: Sealed): Bytes[] {
+  return wrappedKey && content && (kind === "note" || kind === "folder")
+    ? [wrappedKey, content]
+    : [NOTHING, NOTHING];
+}
+
+function documentOf(padded: Bytes): Doc | null {
+  try {
+    return padded.length ? readDocument(fromPaddedJson(padded)) : null;
+  } catch {
+    return null;
+  }
+}
+
+/** Opens many items in a worker, while the page takes in the ones before. */
 export class Opener {
   #worker: Worker | undefined;
   #closed = false;
-  #giveUp = () => {};
-  readonly #gone = new Promise<[]>((resolve) => {
-    this.#giveUp = () => resolve([]);
-  });
+  readonly #waiting = new Set<() => void>();
 
-  async open(job: OpenJob): Promise<(Doc | null)[]> {
-    if (this.#closed || job.items.filter(({ content }) => content).length < WORTH_A_WORKER) return [];
-    if (import.meta.env.SSR) return openMany(job);
-    this.#worker ??= workers.take();
-    this.#worker.onerror = this.#giveUp;
-    const { port1, port2 } = new MessageChannel();
-    this.#worker.postMessage(job, [port2]);
-    const reply = new Promise<(Doc | null)[]>((resolve) => {
-      port1.onmessage = ({ data }) => resolve(data);
-      port1.onmessageerror = () => resolve([]);
-    });
-    const timer = setTimeout(this.#giveUp, PATIENCE_MS);
-    return Promise.race([reply, this.#gone]).finally(() => {
-      clearTimeout(timer);
-      port1.close();
-    });
+  /** In the items' order. Any may be left out, such as a tombstone: the caller opens those, or learns why not. */
+  async open(key: VaultKey, items: Sealed[]): Promise<(Doc | null)[]> {
+    if (this.#closed || items.filter(({ content }) => content).length < WORTH_A_WORKER) return [];
+    const addresses = items.map(({ id, kind, revision }) => ({ id, kind, revision }));
+    const job = { key, addresses, boxes: pack(...items.flatMap(boxesOf)) };
+    return unpack(await (import.meta.env.SSR ? openMany(job) : this.inWorker(job))).map(documentOf);
   }
 
   /** Ending the worker discards the memory that held the key and the text. */
   close(): void {
-    this.#worker?.terminate();
-    this.#giveUp();
     this.#closed = true;
+    this.#worker?.terminate();
+    for (const giveUp of this.#waiting) giveUp();
+  }
+
+  private inWorker(job: OpenJob): Promise<Bytes> {
+    this.#worker ??= workers.take();
+    this.#worker.onerror = () => this.close();
+    const { port1, port2 } = new MessageChannel();
+    this.#worker.postMessage(job, [port2, job.boxes.buffer]);
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => this.close(), PATIENCE_MS);
+      const end = (documents = NOTHING) => {
+        clearTimeout(timer);
+        port1.close();
+        this.#waiting.delete(end);
+        resolve(documents);
+      };
+      this.#waiting.add(end);
+      port1.onmessage = ({ data }) => end(data);
+    });
   }
 }

@@ -16,7 +16,7 @@ import { type DeviceStore, type Position, START } from "./device-store";
 import type { Keyring } from "./keyring";
 import { Closed } from "./outbox";
 import { type Confirmed, confirmedFrom, type Problem, type Replica } from "./replica";
-import { prepareSearch } from "./search";
+import { foldAhead } from "./searchable";
 import { chunks } from "./serial";
 
 /** As many as a page from the server has. */
@@ -133,8 +133,8 @@ export class Puller {
     this.#opener = opener;
     return work(async (items) => {
       const key = this.keyring.current;
-      const docs: Opened["docs"] = await opener.open({ key, items }).catch(() => []);
-      void prepareSearch(docs.filter((doc) => doc !== null));
+      const docs: Opened["docs"] = await opener.open(key, items).catch(() => []);
+      void foldAhead(docs.filter((doc) => doc !== null));
       return { key, docs };
     }).finally(() => opener.close());
   }

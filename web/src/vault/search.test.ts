@@ -4,6 +4,7 @@ import { seeded } from "../testing/random";
 import { matchRanges } from "./fold";
 import { asksForTrash, parseQuery, tagQuery, termsOf } from "./query";
 import { search } from "./search";
+import { prepareSearch } from "./searchable";
 import { FolderTree } from "./tree";
 
 const shared = JSON.parse(
@@ -52,12 +53,13 @@ test("every word must occur, in the title or the body", () => {
   expect(search(notes, parseQuery("fruit pear"), tree)).toEqual([notes[1]]);
 });
 
-test("what earlier queries showed never changes the answer to a later one", () => {
+test("what earlier queries showed never changes the answer to a later one, nor does a sketch", async () => {
   const { pick } = seeded(1);
   const word = (length) => Array.from({ length }, () => pick("abc")).join("");
   const notes = Array.from({ length: 30 }, () => ({
     doc: { title: word(2), body: word(25), tags: [word(2)] },
   }));
+  await prepareSearch(notes.slice(15).map(({ doc }) => doc));
   let typed = "";
   for (let step = 0; step < 2000; step++) {
     typed = pick([typed + word(1), word(1) + typed, typed.slice(1), typed.slice(0, -1)]);

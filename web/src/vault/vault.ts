@@ -23,6 +23,8 @@ export interface VaultSource {
   store: DeviceStore;
   master: MasterKey;
   keySet: KeySet;
+  /** A new device's download waits for this, so that it does not hold up showing the first notes. */
+  shown?: () => Promise<void>;
 }
 
 export interface NewItem {
@@ -52,7 +54,7 @@ export class Vault {
 
   /** Resolves once the device's copy is open. The server's changes follow. */
   static async open(
-    { http, store, master, keySet }: VaultSource,
+    { http, store, master, keySet, shown }: VaultSource,
     clock: () => number = Date.now,
   ): Promise<Vault> {
     store.resume();
@@ -67,6 +69,7 @@ export class Vault {
       if (replica.outbox.changes.size) vault.sync.status.value = { state: "saving" };
       replica.announce();
       if (vault.sync.loaded.peek()) void vault.files.forgetAllBut(replica.notes.values());
+      else if (shown && replica.notes.size) void vault.sync.exclusive(shown);
       void vault.sync.now();
       return vault;
     } catch (error) {

@@ -19,10 +19,18 @@ export function warmUp(): void {
 /** Uses the time in which it is hashed. */
 export const readAhead = (accountId: string): void => deviceStore(accountId).readAhead();
 
+/** After the frame that draws the workspace. A hidden tab draws none. */
+function shown(): Promise<void> {
+  return new Promise((resolve) => {
+    setTimeout(resolve, 200);
+    setTimeout(() => requestAnimationFrame(() => setTimeout(resolve)));
+  });
+}
+
 export async function openVault({ http, master, profile }: Account, signal: AbortSignal): Promise<Vault> {
   const store = deviceStore(master.accountId);
   if (await isFromNewerRelease(store)) throw new UnsupportedVersion(NEWER_STORAGE);
-  const vault = await Vault.open({ http, master, store, keySet: profile.key_set });
+  const vault = await Vault.open({ http, master, store, keySet: profile.key_set, shown });
   const syncNow = () => void vault.sync.now();
   addEventListener("online", syncNow, { signal });
   addEventListener("focus", syncNow, { signal });

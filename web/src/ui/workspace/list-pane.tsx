@@ -39,9 +39,8 @@ function listMenu(model: Model): MenuEntry[] {
 
 function Summary() {
   const model = useModel();
-  const { loaded, status } = model.vault.sync;
   const count = model.notes.value.length;
-  const loading = !loaded.value && ["saved", "saving"].includes(status.value.state);
+  const loading = model.loading.value;
   return (
     <div class="list-summary">
       {loading && <Spinner />}

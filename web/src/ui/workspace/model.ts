@@ -71,6 +71,11 @@ export class Model {
     return only?.field === "tag" && !only.negated && !second ? only.value : null;
   });
 
+  /** A first sync is under way. */
+  readonly loading = computed(() => {
+    const { loaded, status } = this.vault.sync;
+    return !loaded.value && ["saved", "saving"].includes(status.value.state);
+  });
   readonly everyNote = computed(() => [...this.vault.notes.values()]);
   readonly #catalogue = new Catalogue();
   readonly tags = steady(() => this.catalogue.tags);

@@ -2,7 +2,7 @@ import { batch } from "@preact/signals";
 import { ListFilter, Search, X } from "lucide-preact";
 import { useRef } from "preact/hooks";
 import { STATES } from "../../vault/query";
-import { prepareSearch } from "../../vault/search";
+import { prepareSearch } from "../../vault/searchable";
 import { IconButton } from "../kit/button";
 import { Menu } from "../kit/menu";
 import { isPhone, useModel } from "./model";

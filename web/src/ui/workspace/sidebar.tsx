@@ -101,7 +101,7 @@ export function Sidebar({ account }: { account: Account }) {
         ) : (
           <p class="sidebar-hint">Folders keep related notes together.</p>
         )}
-        <TagList />
+        {!model.loading.value && <TagList />}
       </div>
       <div class="sidebar-foot">
         <Link href="/import" class="nav-row">

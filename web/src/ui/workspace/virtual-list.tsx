@@ -1,7 +1,7 @@
 import type { ComponentChildren, HTMLAttributes, RefObject } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 
-/** Rows drawn beyond each edge, so that a fast scroll shows no gap. */
+/** Rows drawn beyond each edge, so that a fast scroll shows no gap. A search, which stays at the top, does without. */
 const OVERSCAN = 6;
 
 interface VirtualListProps extends Omit<HTMLAttributes<HTMLDivElement>, "children"> {
@@ -48,7 +48,7 @@ export function VirtualList({ scroller, count, rowRem, keep, children, ...rest }
     return () => observer.disconnect();
   }, []);
 
-  const to = Math.min(count, first + fitting + OVERSCAN);
+  const to = Math.min(count, first + fitting + (first ? OVERSCAN : 0));
   const from = Math.max(0, Math.min(first, count - fitting) - OVERSCAN);
   const indexes = Array.from({ length: to - from }, (_, offset) => from + offset);
   if (keep >= 0 && keep < from) indexes.unshift(keep);

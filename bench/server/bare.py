@@ -1,4 +1,4 @@
-"""The floor of the server's figures: `python -m bench.bare_server DATABASE SOCKET_FD`.
+"""The floor of the server's figures: `python -m bench.server.bare DATABASE SOCKET_FD`.
 
 It keeps the real `items` table as durably as the server does, and answers the same two requests. It has
 no login, validation, revision check, quota, history, security headers or log.
