@@ -54,8 +54,9 @@ export async function generateKem(): Promise<KemPublic & KemPrivate> {
 
 /** The first decapsulations in a page take several times as long as later ones. */
 export function warmUpKem(): void {
-  const { secretKey } = ml_kem768.keygen();
-  for (let run = 0; run < 3; run++) ml_kem768.decapsulate(new Uint8Array(MLKEM_CIPHERTEXT_BYTES), secretKey);
+  const zeros = new Uint8Array(MLKEM_CIPHERTEXT_BYTES);
+  for (let run = 0; run < 5; run++)
+    combine(ml_kem768.decapsulate(zeros, ml_kem768.keygen().secretKey) as Bytes, zeros, zeros, zeros);
 }
 
 async function decryptRsa(pkcs8: Bytes, ciphertext: Bytes): Promise<Bytes> {

@@ -35,7 +35,8 @@ export function rowStyle(index: number, rowRem: number) {
 /** Draws only the rows in sight, so that its cost does not depend on their number. All have one height. */
 export function VirtualList({ scroller, count, rowRem, keep, children, ...rest }: VirtualListProps) {
   const [first, setFirst] = useState(0);
-  const [fitting, setFitting] = useState(0);
+  // The window is a little higher than the list. Starting from that spares laying the page out twice.
+  const [fitting, setFitting] = useState(() => Math.ceil(innerHeight / pixels(rowRem)));
   function measure() {
     if (!scroller.current) return;
     setFirst(Math.floor(scroller.current.scrollTop / pixels(rowRem)));

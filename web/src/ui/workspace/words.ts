@@ -14,8 +14,10 @@ const DAY_MS = 86_400_000;
 
 export const folderName = (folder: Item): string => folder.doc.title || "Unnamed folder";
 
+const inDigits = new Intl.NumberFormat().format;
+
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
+  return `${inDigits(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** "Note" or "3 notes", to start a sentence. */
