@@ -12,6 +12,7 @@ from sealed_notes.server.operations.logs import LineFormatter
 from sealed_notes.server.vault import reading
 from tests.support import forms
 from tests.support.cast import Cast, refusal
+from tests.support.cluster import eventually
 
 pytestmark = pytest.mark.sqlite_only
 
@@ -162,6 +163,7 @@ def test_access_log_has_one_line_a_request_and_no_query_or_token(owner, caplog):
     owner.get(f"/api/auth/recovery/material?username={CANARY}")
     owner.get(f"/register%23invite={CANARY}")
     owner.get("/two%0Alines")
+    eventually(lambda: len(caplog.records) >= 3, "the last reply is logged")
     assert [" ".join(message.split()[:4]) for message in caplog.messages] == [
         "127.0.0.1 GET /api/auth/recovery/material 200",
         "127.0.0.1 GET /register 404",
@@ -176,6 +178,7 @@ def test_access_log_says_who_was_refused_and_why(owner, visitor, caplog):
     owner.get("/api/sync")
     owner.get("/healthz")  # On the same connection, but for nobody.
     prelogin(visitor, origin=None)
+    eventually(lambda: len(caplog.records) >= 5, "the last reply is logged")
     lines = [json.loads(LineFormatter(as_json=True).format(record)) for record in caplog.records]
     assert [(line.get("user"), line.get("error")) for line in lines] == [
         (owner.user_id, "not_admin"),

@@ -17,7 +17,7 @@ def test_gives_folders_pinned_notes_and_the_last_saved_ones(owner, stranger):
     owner.flag(others[0], flag="starred").raise_for_status()
     stranger.store(note(id=edited["id"]), note())
     rows = recent(owner)
-    assert set(rows) == {write["id"] for write in (shelf, pinned, edited, *others[-29:])}
+    assert set(rows) == {write["id"] for write in (shelf, pinned, edited, *others[-19:])}
     assert rows[edited["id"]] == owner.row(edited)
 
 

@@ -46,6 +46,11 @@ function judge(known: Confirmed | undefined, row: Row, remote: Confirmed): Verdi
   return { row, problem: { reason: "older", revision: row.revision, fork, kind: remote.kind, wrapping } };
 }
 
+/** Changes come oldest first, so a new device would see the top of its list last. The sync reports any trouble. */
+export async function recentIfNew(http: Http, store: DeviceStore): Promise<Row[]> {
+  return (await store.meta("position"))?.after ? [] : getRecent(http).catch(() => []);
+}
+
 export class Puller {
   #position = START;
   #mustCompare = false;
@@ -69,7 +74,7 @@ export class Puller {
   }
 
   /** Opens the device's copy. Returns whether that copy had reached the end of a sync. */
-  async loadStored(): Promise<boolean> {
+  async loadStored(recent: Promise<Row[]>): Promise<boolean> {
     const { rows, position } = await this.store.snapshot();
     this.#position = position;
     this.#mustCompare = (await this.store.meta("suspect")) ?? false;
@@ -84,7 +89,7 @@ export class Puller {
     });
     await this.keyring.forgetAllBut(new Set([...this.replica.confirmed.values()].map(({ key }) => key)));
     if (!rows.length && !position.after && this.keyring.openedAsOffered) {
-      this.#showingRecent = this.showRecent().catch(() => {}); // The sync reports any trouble.
+      this.#showingRecent = recent.then((rows) => this.showRecent(rows)).catch(() => {});
       await Promise.race([this.#showingRecent, new Promise((goOn) => setTimeout(goOn, RECENT_WAIT_MS))]);
     }
     return position.have > 0;
@@ -153,9 +158,7 @@ export class Puller {
     });
   }
 
-  /** Changes come oldest first, so a new device would see the top of its list last. */
-  private async showRecent(): Promise<void> {
-    const rows = await getRecent(this.http);
+  private async showRecent(rows: Row[]): Promise<void> {
     this.refuseIfStopped();
     const verdicts = await Promise.all(rows.filter((row) => row.content).map((row) => this.examine(row)));
     for (const verdict of verdicts)

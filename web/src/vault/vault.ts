@@ -13,6 +13,7 @@ import type { Files } from "./files";
 import type { Flag, Flags, Item } from "./item";
 import { Keyring } from "./keyring";
 import { Outbox } from "./outbox";
+import { recentIfNew } from "./pull";
 import { type Problem, Replica, versionOf } from "./replica";
 import { Sync } from "./sync";
 import { FolderTree } from "./tree";
@@ -58,12 +59,13 @@ export class Vault {
     clock: () => number = Date.now,
   ): Promise<Vault> {
     store.resume();
+    const recent = recentIfNew(http, store);
     const keyring = await Keyring.open(master, store, keySet);
     const writer = await claimWriter(store);
     try {
       const replica = new Replica(new Outbox(store, master, writer.name, keyring.former));
       const vault = new Vault(http, store, keyring, replica, writer, clock);
-      vault.sync.loaded.value = await vault.sync.puller.loadStored();
+      vault.sync.loaded.value = await vault.sync.puller.loadStored(recent);
       await replica.outbox.load();
       for (const id of [...replica.outbox.changes.keys()]) replica.rebase(id);
       if (replica.outbox.changes.size) vault.sync.status.value = { state: "saving" };

@@ -35,14 +35,26 @@ class AccessLog:
         request_id.set(this_id)
         facts: dict[str, int | str] = {}
         request_facts.set(facts)
+        unlogged: list[int] = []  # The status, once there is one.
+
+        def record() -> None:
+            if unlogged:
+                self._record(scope, unlogged.pop(), time.perf_counter() - started, facts)
 
         async def log_reply(message: Message) -> None:
-            if message["type"] == "http.response.start":
+            starts = message["type"] == "http.response.start"
+            if starts:
                 message["headers"] = [*message.get("headers", ()), (b"x-request-id", this_id.encode())]
-                self._record(scope, message["status"], time.perf_counter() - started, facts)
+                unlogged.append(message["status"])
             await send(message)
+            # After the first of the body: a save need not wait for its line, nor a stream's line for its end.
+            if not starts:
+                record()
 
-        return await self.app(scope, receive, log_reply)
+        try:
+            return await self.app(scope, receive, log_reply)
+        finally:
+            record()
 
     def _record(self, scope: Scope, status: int, seconds: float, facts: dict[str, int | str]) -> None:
         # Cut where an escaped query or fragment starts: some mail programs escape a link's "#".

@@ -15,7 +15,7 @@ _SIZES = select(items.c.id, items.c.size).where(_MINE)
 _FIRST = (
     _SIZES.where(items.c.kind == "folder").limit(200),
     _SIZES.where(IS_PINNED).limit(30),
-    _SIZES.where(items.c.kind != "tombstone").order_by(items.c.content_seq.desc()).limit(30),
+    _SIZES.where(items.c.kind != "tombstone").order_by(items.c.content_seq.desc()).limit(20),
 )
 _ROWS = select(*(items.c[name] for name in Row._fields)).where(
     _MINE, items.c.id.in_(bindparam("ids", expanding=True))
