@@ -39,8 +39,6 @@ interface Entry {
 export class Keyring {
   /** This device has known a later Master Key than the one that the server's envelope gave. */
   #wentBack = false;
-  /** The current key is the one that came with the sign-in, and this device knows of no later one. */
-  openedAsOffered = false;
 
   private constructor(
     readonly master: MasterKey,
@@ -63,8 +61,6 @@ export class Keyring {
     const latest = entries.at(-1)?.under === master ? entries.pop() : undefined;
     const keyring = new Keyring(master, former, store, entries, latest ?? (await entry(offered, [master])));
     keyring.#wentBack = stored.at(-1)?.status === "rejected";
-    keyring.openedAsOffered =
-      !keyring.#wentBack && keyring.latest.set.kem_ciphertext === offered.kem_ciphertext;
     if (!latest && !keyring.#wentBack) await keyring.remember();
     return keyring;
   }

@@ -48,7 +48,8 @@ function judge(known: Confirmed | undefined, row: Row, remote: Confirmed): Verdi
 
 /** Changes come oldest first, so a new device would see the top of its list last. The sync reports any trouble. */
 export async function recentIfNew(http: Http, store: DeviceStore): Promise<Row[]> {
-  return (await store.meta("position"))?.after ? [] : getRecent(http).catch(() => []);
+  // One that has stored keys may know the offered ones to be retired.
+  return (await store.meta("keySets")) ? [] : getRecent(http).catch(() => []);
 }
 
 export class Puller {
@@ -88,7 +89,7 @@ export class Puller {
       }
     });
     await this.keyring.forgetAllBut(new Set([...this.replica.confirmed.values()].map(({ key }) => key)));
-    if (!rows.length && !position.after && this.keyring.openedAsOffered) {
+    if (!rows.length) {
       this.#showingRecent = recent.then((rows) => this.showRecent(rows)).catch(() => {});
       await Promise.race([this.#showingRecent, new Promise((goOn) => setTimeout(goOn, RECENT_WAIT_MS))]);
     }
