@@ -50,7 +50,8 @@ def test_each_critical_event_and_no_other_becomes_an_alert(server, receiver, cas
     server.sql("UPDATE logs SET actor_id = 99 WHERE position = 2")
     assert run_notes("audit", "verify", home=server.home).returncode == 1
 
-    server.clock.now = max(event.created_at for event in server.events())
+    # The command ran by the real clock, and queued its alert a moment after it recorded the event.
+    [(server.clock.now,)] = server.sql("SELECT max(due_at) FROM alerts")
     server.run_jobs()
     alerts = [verified(request) for request in receiver.taken()]
     assert [(alert["type"], (alert["data"]["user"] or {}).get("username")) for alert in alerts] == [
