@@ -22,7 +22,7 @@ setup: $(VENV)/.dev $(PAGE) ## Install what development needs
 
 test: ## Run every check and test
 	@$(MAKE) --no-print-directory -j 4 system-tools test-page lint lint-shell page
-	$(VENV)/bin/pytest -n 4 --dist worksteal
+	$(VENV)/bin/pytest -n 3 --dist worksteal
 
 bench: setup system-tools ## Measure the page and the server beside their floors
 	$(VENV)/bin/python -m bench $(ARGS)

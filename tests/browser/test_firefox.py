@@ -33,9 +33,10 @@ def test_register_write_search_reload_work_offline_and_sign_in_again(site, tmp_p
             tab.type("CAFE")
             tab.until(f"{LISTED}.length === 1 && {LISTED}[0].includes('Trip')")
 
+            # Before the reload: a page that is still loading when the worker starts is not claimed by it.
+            tab.until("navigator.serviceWorker.controller?.state === 'activated'")
             tab.go(site.url)
             tab.sees("From Python")
-            tab.until("navigator.serviceWorker.controller?.state === 'activated'")
             site.stop()
             tab.go(site.url)
             tab.fill("Password", f"{PASSWORD}\n")

@@ -85,7 +85,9 @@ def test_tags_operators_the_palette_and_dragging(ada, tab):
     assert "secretive" not in kept
     choose(tab, "Narrow the search", "Only starred notes (is:starred)")
     expect(tab.heading("Nothing found")).to_be_visible()
+    expect(page.get_by_role("searchbox")).to_be_focused()  # The caret comes back a moment later.
     tab.search("")
+    expect(tab.listed("One")).to_be_visible()
 
     page.keyboard.press("Control+o")
     expect(page.get_by_role("dialog")).to_be_visible()
