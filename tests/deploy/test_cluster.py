@@ -94,7 +94,10 @@ class Typists:
     def type_on(self, person):
         note = forms.note(5000)
         for _ in range(20_000):
-            answer = person.write(note)
+            try:
+                answer = person.write(note)
+            except httpx.RemoteProtocolError:  # The process died after its headers, too late for nginx's 502.
+                answer = httpx.Response(502)
             if not answer.is_success:
                 self.failures.append(answer)
                 if self.stopping.wait(0.05):
