@@ -23,7 +23,7 @@ import { chunks } from "./serial";
 const STORED_GROUP_ROWS = 2000;
 /** So long, a new device would rather draw its list once than draw it empty first. */
 const RECENT_WAIT_MS = 100;
-/** Drawing the list after each page of a long read would add a fifth to it. */
+/** Drawing the list after each page would slow a long read. */
 const PROGRESS_MS = 1000;
 /** Millions of rows, or gigabytes: more than a tab can hold. */
 const MOST_PAGES = 2000;
